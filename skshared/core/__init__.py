@@ -1,0 +1,1 @@
+"""Input handling, the estimator base, intervals and the bootstrap driver (private)."""
