@@ -1,0 +1,1 @@
+"""Estimators of species richness and shared species (private)."""

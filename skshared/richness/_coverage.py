@@ -1,0 +1,204 @@
+"""Estimators that work from sample coverage: ACE, ICE and SharedACE."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core._arrays import Array
+from ..core._messages import SparseDataWarning
+from ..core._pairs import Pairs, WeightedPairs, present
+from ..core._scalar import resample_species
+from ..core._sites import Sites
+from ..core._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER
+from ..core._thin import frequency_notes
+from ._base import RichnessEstimator, SharedEstimator
+from ._calibration import FOR_COVERAGE
+from ._coverage_formulas import Coverage, one_site_coverage, shared_coverage
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class CoverageEstimator(RichnessEstimator):
+    """Scales up the rare species by how much of them the sample covers."""
+
+    cutoff: int = 10
+    heterogeneous: bool = True
+
+    _parameter_constraints = {"cutoff": POSITIVE_INTEGER, "heterogeneous": ["boolean"]}
+    _shared_docs = {
+        "coverage_parameters": """
+            cutoff : int, default=10
+                Species seen at most this often are rare, and carry the estimate.
+            heterogeneous : bool, default=True
+                Allow for unequal detection among the rare species. False gives the
+                homogeneous form.""",
+        "coverage_attributes": """
+            coverage_ : float
+                Estimated sample coverage of the rare species. At 0 the estimate is
+                Chao's lower bound, with a warning.
+            n_rare_ : int
+                The number of rare species.""",
+        "cv": """
+            cv_ : float
+                Their estimated coefficient of variation.""",
+    }
+
+    def _largest_count_used(self) -> int:
+        return max(self.cutoff, 2)
+
+    def _coverage(self, sites: Sites, weights: Array) -> Coverage:
+        return one_site_coverage(sites, weights, self.cutoff, self.heterogeneous)
+
+    def _formula(self, sites: Sites, weights: Array) -> Array:
+        return self._coverage(sites, weights).estimate
+
+    def _diagnose(self, sites: Sites) -> list[Warning]:
+        fitted = self._coverage(sites, sites.weights)
+        self.cv_ = float(np.sqrt(fitted.variation[0]))
+        return super()._diagnose(sites) + self._diagnose_coverage(fitted)
+
+    def _diagnose_coverage(self, fitted: Coverage) -> list[Warning]:
+        self.coverage_ = float(fitted.coverage)
+        self.n_rare_ = int(fitted.n_rare)
+        if self.coverage_ > 0:
+            return []
+        return [
+            SparseDataWarning(
+                "The estimated sample coverage is zero, because every rare species is "
+                "a singleton somewhere, so Chao's lower bound is given instead."
+            )
+        ]
+
+
+class ACE(CoverageEstimator):
+    """Species richness of one site, by the abundance-based coverage estimator.
+
+    Parameters
+    ----------
+    {coverage_parameters}
+    {common_parameters}
+
+    Attributes
+    ----------
+    {results}
+    {coverage_attributes}
+    {cv}
+    {frequency_counts}
+    {common_attributes}
+
+    References
+    ----------
+    Chao, Hwang, Chen and Kuo (2000), Statistica Sinica 10, 227-246, Section 2.
+
+    Examples
+    --------
+    >>> from skshared import ACE, datasets
+    >>> seedlings, trees = datasets.load_lep()
+    >>> ace = ACE().fit(seedlings)
+    >>> round(ace.estimate_, 1), round(ace.coverage_, 3)
+    (0, 0)
+    """
+
+
+class ICE(CoverageEstimator):
+    """Species richness of one site, by the incidence-based coverage estimator.
+
+    Parameters
+    ----------
+    {coverage_parameters}
+    {common_parameters}
+
+    Attributes
+    ----------
+    {results}
+    {coverage_attributes}
+    {cv}
+    {frequency_counts}
+    {common_attributes}
+
+    Examples
+    --------
+    >>> from skshared import ICE
+    >>> round(ICE().fit([1, 1, 1, 2, 2, 4, 7], n_units=8).estimate_, 1)
+    0
+    """
+
+    data_type = "incidence"
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SharedACE(SharedEstimator, CoverageEstimator):
+    """Species shared by two sites, estimated from sample coverage.
+
+    A shared species is rare if it is rare at both sites. An estimate below the
+    observed count is raised to it. The standard error is the paper's bootstrap,
+    which resamples the rare shared species, seen and unseen.
+
+    Parameters
+    ----------
+    {coverage_parameters}
+    {interval}
+    {n_bootstrap}
+    {common_parameters}
+
+    Attributes
+    ----------
+    {results}
+    {coverage_attributes}
+    ccv_ : tuple of float
+        The coefficients of covariation of (3.9): first site, second site, joint.
+    {common_attributes}
+
+    References
+    ----------
+    Chao, Hwang, Chen and Kuo (2000), Statistica Sinica 10, 227-246.
+
+    Examples
+    --------
+    >>> from skshared import SharedACE, datasets
+    >>> shared = SharedACE().fit(*datasets.load_lep())
+    >>> shared.observed_, round(shared.estimate_, 1)
+    (0, 0)
+    """
+
+    n_bootstrap: int = 1000
+
+    _site_range = (2, 2)
+    _calibration = FOR_COVERAGE
+    _parameter_constraints = {"n_bootstrap": N_BOOTSTRAP}
+
+    def _reduce(self, sites: Sites) -> Sites:
+        return sites  # unshared species enter the sample sizes of (3.9)
+
+    def _of_pairs(self, pairs: Pairs) -> Array:
+        return shared_coverage(pairs, self.cutoff, self.heterogeneous).estimate
+
+    def _coverage(self, sites: Sites, weights: Array) -> Coverage:
+        pairs = WeightedPairs(sites, weights)
+        return shared_coverage(pairs, self.cutoff, self.heterogeneous)
+
+    def _estimate(self) -> list[Warning]:
+        sites = self._sites
+        fitted = self._coverage(sites, sites.weights)
+        observed = WeightedPairs(sites, sites.weights).sum(present, present)
+        self._set_estimate(observed, fitted.estimate)
+        self.ccv_ = tuple(map(float, fitted.variation))
+        notes = frequency_notes(sites) + self._diagnose_coverage(fitted)
+        if not notes and self.estimate_ == self.observed_:
+            notes.append(
+                SparseDataWarning(
+                    "The rare shared species give no sign of unseen ones, so the "
+                    "estimate is the observed count. This does not prove the survey "
+                    "complete."
+                )
+            )
+        return notes
+
+    def _replicates(self, sites: Sites, rng: np.random.Generator, size: int) -> Array:
+        shared = sites.patterns.all(axis=0)
+        rare = shared & (sites.patterns <= self.cutoff).all(axis=0)
+        unseen = float(
+            self._formula(sites, sites.weights) - sites.weights[shared].sum()
+        )
+        weights = np.tile(sites.weights, (size, 1))
+        weights[:, rare] = resample_species(rng, size, sites.weights[rare], unseen)
+        return self._formula(sites, weights)[:, None]

@@ -1,0 +1,103 @@
+"""Coverage estimators for one site and for two (Chao, Hwang, Chen and Kuo 2000)."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core._arrays import Array, at_least, divide
+from ..core._pairs import Feature, Pairs, both_ways, count, once, present
+from ..core._sites import Sites
+from ._bound_formulas import Bound, frequency_count, one_site_bound
+
+
+class Coverage(NamedTuple):
+    """A coverage estimate with its diagnostics."""
+
+    estimate: Array
+    coverage: Array
+    n_rare: Array
+    variation: tuple[Array, ...]  # the squared CV, or the three CCVs
+
+
+def one_site_coverage(
+    site: Sites, weights: Array, cutoff: int, heterogeneous: bool
+) -> Coverage:
+    """Return ACE, equations (2.1) and (2.2), or ICE for incidence data."""
+    rare = np.where(site.patterns[0] <= cutoff, site.patterns[0], 0)
+    observed = weights.sum(axis=-1)
+    n_rare, total, matches = (
+        weights @ values for values in (1.0 * (rare > 0), rare, rare * (rare - 1))
+    )
+    f1 = frequency_count(site, weights, 1)
+    missed = divide(f1, total)
+    concentration = divide(matches, total * (total - 1))
+    if site.data_type == "incidence":
+        units, f2 = site.sizes[0], frequency_count(site, weights, 2)
+        no_duplicates = np.real(f2) == 0
+        uniques = (units - 1) * (f1 - no_duplicates)
+        missed = missed * divide(uniques, uniques + 2 * (f2 + no_duplicates))
+        concentration = concentration * divide(units, units - 1)
+    coverage = 1 - missed
+    homogeneous = divide(n_rare, coverage)
+    squared_cv = at_least(homogeneous * concentration - 1, 0)
+    estimate = observed - n_rare + homogeneous
+    if heterogeneous:
+        estimate = estimate + divide(f1 * squared_cv, coverage)
+    if np.any(uncovered := np.real(coverage) == 0):
+        estimate = np.where(uncovered, one_site_bound(site, weights, Bound()), estimate)
+    return Coverage(estimate, coverage, n_rare, (squared_cv,))
+
+
+@cache
+def _rare_features(cutoff: int) -> tuple[Feature, Feature, Feature]:
+    """Return I, x and x (x - 1) for rare species; cached, so sums can be too."""
+
+    def is_rare(x: Array) -> Array:
+        return (x > 0) & (x <= cutoff)
+
+    def rare_count(x: Array) -> Array:
+        return x * (x <= cutoff)
+
+    def rare_matches(x: Array) -> Array:
+        rare = rare_count(x).astype(float)
+        return rare * (rare - 1)
+
+    return is_rare, rare_count, rare_matches
+
+
+def shared_coverage(pairs: Pairs, cutoff: int, heterogeneous: bool) -> Coverage:
+    """Return the shared-species estimate of equations (3.5), (3.9) and (3.11)."""
+    is_rare, rare_count, rare_matches = _rare_features(cutoff)
+    observed, n_rare = pairs.sum(present, present), pairs.sum(is_rare, is_rare)
+    t10, t01 = both_ways(pairs, rare_count, is_rare)
+    t21, t12 = both_ways(pairs, rare_matches, rare_count)
+    t11, t22 = pairs.sum(rare_count, rare_count), pairs.sum(rare_matches, rare_matches)
+    f1_, f_1 = both_ways(pairs, once, is_rare)
+    f11 = pairs.sum(once, once)
+    coverage = 1 - divide(np.add(*both_ways(pairs, once, rare_count)) - f11, t11)
+    homogeneous = divide(n_rare, coverage)
+
+    # The sub-communities lack only the abundant shared species.
+    (m1, m2), (shared1, shared2) = (
+        pairs.sum_each(count),
+        both_ways(pairs, count, present),
+    )
+    n1, n2 = m1 - shared1 + t10, m2 - shared2 + t01
+    k1, k2 = divide(n1, n1 - 1), divide(n2, n2 - 1)
+    ccv1 = divide(homogeneous * k1 * t21, t10 * t11, otherwise=1) - 1
+    ccv2 = divide(homogeneous * k2 * t12, t01 * t11, otherwise=1) - 1
+    ccv12 = (
+        divide(k1 * k2 * homogeneous**2 * t22, t10 * t01 * t11)
+        - divide(homogeneous * t11, t10 * t01)
+        - (ccv1 + ccv2)
+    )
+
+    estimate = observed - n_rare + homogeneous
+    if heterogeneous:
+        estimate = estimate + divide(f1_ * ccv1 + f_1 * ccv2 + f11 * ccv12, coverage)
+    if np.any(coverage == 0):
+        estimate = np.where(coverage == 0, Bound().of_pairs(pairs), estimate)
+    return Coverage(
+        np.maximum(estimate, observed), coverage, n_rare, (ccv1, ccv2, ccv12)
+    )
