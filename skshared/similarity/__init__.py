@@ -1,0 +1,1 @@
+"""Similarity indices, their estimators and all-pairs matrices (private)."""

@@ -1,0 +1,119 @@
+"""Similarity intervals aimed at the true index of the two assemblages.
+
+Resampling species treats the very composition of the sites as random, so its
+standard error is too large where a few species dominate, and it knows nothing of
+bias. These intervals hold the observed species fixed and vary what sampling varies:
+the counts, and what went unseen. The constants were tuned by simulation;
+``tests/studies/coverage.py`` measures them on the tuning designs and on others.
+"""
+
+import numpy as np
+
+from ..core._arrays import Array, divide
+from ..core._intervals import normal_interval
+from ..core._pairs import Pairs, WeightedPairs, both_ways, count, once, present
+from ..core._sites import Sites
+from ._formulas import (
+    bray_curtis,
+    index_of_fractions,
+    index_of_richness,
+    missed_abundances,
+    morisita,
+    morisita_horn,
+    richness_counts,
+    squared,
+)
+
+# The adjustments rest on lower bounds, so they fall short of what was missed.
+_ABUNDANCE_INFLATION = 1.1
+_RICHNESS_INFLATION = 1.25
+# A species can be common at one site and too rare at the other to leave any trace.
+_TRACELESS_SPECIES = 3.5
+# Morisita's index is skewed where one species dominates.
+_MORISITA_SE_INFLATION = 1.15
+
+
+def chao_limit_draws(
+    index: str, observed: Pairs, resampled: Pairs, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draw plausible true indices, for the lower and for the upper limit."""
+    lower, upper = [], []
+    for total, squares, shared, shared_squares, rare, rare_squares, missed in zip(
+        observed.sum_each(count),
+        observed.sum_each(squared),
+        both_ways(observed, count, present),
+        both_ways(observed, squared, present),
+        both_ways(observed, count, once),
+        both_ways(observed, squared, once),
+        missed_abundances(resampled),
+        strict=True,
+    ):
+        size = len(missed)
+        # Individuals go missing in lumps, a species at a time.
+        lump = divide(rare_squares, rare, otherwise=1)
+        hidden = _ABUNDANCE_INFLATION * lump * rng.standard_gamma(missed / lump)
+        unshared_lump = divide(squares - shared_squares, total - shared)
+        traceless = unshared_lump * rng.standard_gamma(_TRACELESS_SPECIES, size)
+        # Gamma variates make the exact binomial limits, one more individual apart.
+        inside = rng.standard_gamma(shared, size)
+        one_more = rng.standard_exponential(size)
+        whole = inside + one_more + rng.standard_gamma(total - shared, size)
+        lower.append(np.minimum((inside + hidden) / whole, 1))
+        upper.append(np.minimum((inside + hidden + one_more + traceless) / whole, 1))
+    return index_of_fractions(index, *lower), index_of_fractions(index, *upper)
+
+
+def classic_limit_draws(
+    index: str, observed: Pairs, resampled: Pairs, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draw plausible true indices, for the lower and for the upper limit."""
+    bounds, seen = (np.stack(richness_counts(resampled, a)) for a in (True, False))
+    unseen = rng.standard_gamma(np.maximum(bounds - seen, 0))
+    few = np.stack(richness_counts(observed, False))[:, None] + unseen
+    many = (
+        few + (_RICHNESS_INFLATION - 1) * unseen + rng.standard_exponential(few.shape)
+    )
+
+    def index_of(each: Array, shared: Array) -> Array:
+        return index_of_richness(index, *each, np.minimum(shared, each.min(axis=0)))
+
+    return index_of(many[:2], few[2]), index_of(few[:2], many[2])
+
+
+def limits_of_draws(lower: Array, upper: Array, level: float) -> tuple[float, float]:
+    """Return the limits; quantiles are not interpolated, as draws may be infinite."""
+    return (
+        float(np.quantile(lower, (1 - level) / 2, method="lower")),
+        float(np.quantile(upper, (1 + level) / 2, method="higher")),
+    )
+
+
+def _multinomial_se(sites: Sites, slopes: Array) -> Array:
+    """Return the delta-method error, given derivatives by each species' counts."""
+    first, second = ((sites.patterns * slopes**k) @ sites.weights for k in (1, 2))
+    return np.sqrt(np.maximum(second - first**2 / sites.sizes, 0).sum())
+
+
+def morisita_limits(sites: Sites, level: float) -> tuple[float, float]:
+    """Centre on Morisita's nearly unbiased index, with the error of sampling counts."""
+    pairs = WeightedPairs(sites, sites.weights)
+    plug_in, centre = morisita_horn(pairs), morisita(pairs)
+    sizes = sites.sizes[:, None]
+    shares = sites.patterns / sizes
+    slopes = 2 * (shares[::-1] - plug_in * shares) / (shares**2 @ sites.weights).sum()
+    se = _multinomial_se(sites, slopes / sizes) * divide(centre, plug_in)
+    low, high = normal_interval(
+        min(float(centre), 1), _MORISITA_SE_INFLATION * se, level, 1
+    )
+    return float(low), float(high)
+
+
+def bray_curtis_limits(sites: Sites, level: float) -> tuple[float, float]:
+    """Raise the upper limit by what sampling noise takes from the minima."""
+    estimate = bray_curtis(WeightedPairs(sites, sites.weights))
+    (x, y), total = sites.patterns, sites.sizes.sum()
+    se = _multinomial_se(sites, (1 + np.sign([y - x, x - y])) / total)
+    # Equal true abundances differ in the sample by about the root of their sum.
+    noise = np.sqrt(x + y) * np.exp(-((x - y) ** 2) / (2 * (x + y)))
+    low, high = normal_interval(estimate, se, level, 1)
+    return float(low), min(float(high + noise @ sites.weights / total), 1)

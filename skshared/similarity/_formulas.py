@@ -1,0 +1,116 @@
+"""Similarity indices (Chao, Chazdon, Colwell and Shen 2006), as functions of pair sums."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..core._arrays import Array, divide
+from ..core._pairs import Pairs, both_ways, count, once, present, twice
+from ..richness._bound_formulas import Bound
+
+# Table 2. a is what the sites share; b and c are what each has alone.
+_INDICES: dict[str, Callable[[Array, Array, Array], Array]] = {
+    "jaccard": lambda a, b, c: divide(a, a + (b + c)),
+    "sorensen": lambda a, b, c: divide(2 * a, 2 * a + (b + c)),
+    "ochiai": lambda a, b, c: divide(a, np.sqrt((a + b) * (a + c))),
+    "anderberg": lambda a, b, c: divide(a, a + 2 * (b + c)),
+    "kulczynski": lambda a, b, c: divide(a, b + c, np.where(a > 0, np.inf, 0)),
+    "kulczynski_cody": lambda a, b, c: (divide(a, a + b) + divide(a, a + c)) / 2,
+    "lennon": lambda a, b, c: divide(a, a + np.minimum(b, c)),
+}
+INDEX_NAMES = tuple(_INDICES)
+UNBOUNDED_INDEX = "kulczynski"
+
+
+def index_of_fractions(index: str, u: Array, v: Array) -> Array:
+    """Return an index from the fractions of each site that belong to shared species."""
+    return _INDICES[index](u * v, u * (1 - v), v * (1 - u))
+
+
+def index_of_richness(index: str, s1: Array, s2: Array, s12: Array) -> Array:
+    """Return an index from the richness of each site and the number shared."""
+    return _INDICES[index](s12, s1 - s12, s2 - s12)
+
+
+def shared_fractions(pairs: Pairs, adjusted: bool) -> tuple[Array, Array]:
+    """Return U and V; if adjusted, by equations (1) and (2)."""
+    total1, total2 = pairs.sum_each(count)
+    shared1, shared2 = both_ways(pairs, count, present)
+    if adjusted:
+        missed1, missed2 = missed_abundances(pairs)
+        shared1, shared2 = shared1 + missed1, shared2 + missed2
+    return np.minimum(divide(shared1, total1), 1), np.minimum(
+        divide(shared2, total2), 1
+    )
+
+
+def missed_abundances(pairs: Pairs) -> tuple[Array, Array]:
+    """Estimate each site's count of shared species that the other site's sample missed."""
+    n, m = pairs.sample_sizes()
+    f1_, f_1 = both_ways(pairs, once, present)
+    f2_, f_2 = both_ways(pairs, twice, present)
+    nearly_missed1, nearly_missed2 = both_ways(pairs, count, once)
+    return (
+        divide(m - 1, m) * f_1 / (2 * np.maximum(f_2, 1)) * nearly_missed1,
+        divide(n - 1, n) * f1_ / (2 * np.maximum(f2_, 1)) * nearly_missed2,
+    )
+
+
+def richness_counts(pairs: Pairs, adjusted: bool) -> tuple[Array, Array, Array]:
+    """Return S1, S2 and S12; if adjusted, Chao's bounds for them."""
+    seen = pairs.sum_each(present)
+    if not adjusted:
+        return *seen, pairs.sum(present, present)
+    s1, s2 = map(
+        Bound().of_frequencies,
+        seen,
+        pairs.sum_each(once),
+        pairs.sum_each(twice),
+        pairs.sample_sizes(),
+    )
+    return s1, s2, np.minimum(Bound().of_pairs(pairs), np.minimum(s1, s2))
+
+
+def chao_index(pairs: Pairs, index: str, adjusted: bool) -> Array:
+    """Return an abundance-based index."""
+    return index_of_fractions(index, *shared_fractions(pairs, adjusted))
+
+
+def classic_index(pairs: Pairs, index: str, adjusted: bool) -> Array:
+    """Return a presence/absence index."""
+    return index_of_richness(index, *richness_counts(pairs, adjusted))
+
+
+def bray_curtis(pairs: Pairs) -> Array:
+    """Return equation (7)."""
+    return divide(2 * pairs.sum_of_minima(), np.add(*pairs.sum_each(count)))
+
+
+def squared(x: Array) -> Array:
+    """Square the counts, in double precision."""
+    return np.square(x, dtype=float)
+
+
+def _matches(x: Array) -> Array:
+    return x * (x - 1.0)
+
+
+def _morisita_ratio(pairs: Pairs, simpson1: Array, simpson2: Array) -> Array:
+    n, m = pairs.sum_each(count)
+    return divide(2 * divide(pairs.sum(count, count), n * m), simpson1 + simpson2)
+
+
+def morisita_horn(pairs: Pairs) -> Array:
+    """Return equation (5)."""
+    (n, m), (x2, y2) = pairs.sum_each(count), pairs.sum_each(squared)
+    return np.minimum(_morisita_ratio(pairs, divide(x2, n * n), divide(y2, m * m)), 1)
+
+
+def morisita(pairs: Pairs) -> Array:
+    """Return Morisita's index, or Morisita-Horn where both sites have only singletons."""
+    (n, m), (x2, y2) = pairs.sum_each(count), pairs.sum_each(_matches)
+    index = _morisita_ratio(pairs, divide(x2, _matches(n)), divide(y2, _matches(m)))
+    undefined = x2 + y2 == 0
+    return (
+        np.where(undefined, morisita_horn(pairs), index) if undefined.any() else index
+    )
