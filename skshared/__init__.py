@@ -1,0 +1,38 @@
+"""Shared species, similarity and assemblage tests for surveys that miss species."""
+
+from . import datasets
+from .core._messages import InputWarning, ModelCheckWarning, SparseDataWarning
+from .richness._bounds import Chao1, Chao2, SharedChao1, SharedChao2
+from .richness._coverage import ACE, ICE, SharedACE
+from .richness._jackknife import Jackknife
+from .similarity._estimators import (
+    BrayCurtis,
+    ChaoSimilarity,
+    ClassicSimilarity,
+    Morisita,
+    MorisitaHorn,
+)
+from .workflow._compare import compare
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ACE",
+    "ICE",
+    "BrayCurtis",
+    "Chao1",
+    "Chao2",
+    "ChaoSimilarity",
+    "ClassicSimilarity",
+    "InputWarning",
+    "Jackknife",
+    "ModelCheckWarning",
+    "Morisita",
+    "MorisitaHorn",
+    "SharedACE",
+    "SharedChao1",
+    "SharedChao2",
+    "SparseDataWarning",
+    "compare",
+    "datasets",
+]

@@ -1,0 +1,1 @@
+"""Comparisons, sweeps, transformers and simulation (private)."""
