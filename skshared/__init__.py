@@ -1,6 +1,8 @@
 """Shared species, similarity and assemblage tests for surveys that miss species."""
 
 from . import datasets
+from .assemblage._accumulation import SpeciesAccumulation
+from .assemblage._eva import EvaTest
 from .core._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .richness._bounds import Chao1, Chao2, SharedChao1, SharedChao2
 from .richness._coverage import ACE, ICE, SharedACE
@@ -24,6 +26,7 @@ __all__ = [
     "Chao2",
     "ChaoSimilarity",
     "ClassicSimilarity",
+    "EvaTest",
     "InputWarning",
     "Jackknife",
     "ModelCheckWarning",
@@ -33,6 +36,7 @@ __all__ = [
     "SharedChao1",
     "SharedChao2",
     "SparseDataWarning",
+    "SpeciesAccumulation",
     "compare",
     "datasets",
 ]

@@ -75,6 +75,26 @@ def _match_rows(groups: pd.Series, rows: pd.Index | None) -> pd.Series:
     )
 
 
+def one_per_site(value: Any, names: Sequence[Hashable], argument: str) -> list[Any]:
+    """Spread one value, a sequence, or a mapping by site name over the sites."""
+    if isinstance(value, pd.Series) and value.index.equals(pd.RangeIndex(len(value))):
+        value = value.to_numpy()
+    if isinstance(value, Mapping | pd.Series):
+        if missing := [name for name in names if name not in value]:
+            raise ValueError(
+                f"{argument} has no entry for {show_some(missing)}. Add it, or give a "
+                "list with one number a site."
+            )
+        return [value[name] for name in names]
+    given = list(value) if np.ndim(value) else [value] * len(names)
+    if len(given) != len(names):
+        raise ValueError(
+            f"{argument} has {len(given)} number(s) for {len(names)} site(s). Give one "
+            "number a site, or a single number for all."
+        )
+    return given
+
+
 def read_n_units(n_units: Any, names: Sequence[Hashable]) -> Array:
     """Return the number of sampling units of each site."""
     if n_units is None:
@@ -83,22 +103,7 @@ def read_n_units(n_units: Any, names: Sequence[Hashable]) -> Array:
             "holding each species) need n_units=, the number of units surveyed at each "
             "site. Or pass each site as a 2-D table of sampling units by species."
         )
-    by_position = isinstance(n_units, pd.Series) and n_units.index.equals(
-        pd.RangeIndex(len(n_units))
-    )
-    if isinstance(n_units, Mapping | pd.Series) and not by_position:
-        if missing := [name for name in names if name not in n_units]:
-            raise ValueError(
-                f"n_units has no entry for {show_some(missing)}. Add it, or give a "
-                "list with one number a site."
-            )
-        n_units = [n_units[name] for name in names]
-    given = list(n_units) if np.ndim(n_units) else [n_units] * len(names)
-    if len(given) != len(names):
-        raise ValueError(
-            f"n_units has {len(given)} number(s) for {len(names)} site(s). Give one "
-            "number a site, or a single number for all."
-        )
+    given = one_per_site(n_units, names, "n_units")
     for value in given:
         if not (isinstance(value, Real) and 1 <= float(value) <= LARGEST_COUNT) or (
             value % 1

@@ -1,0 +1,1 @@
+"""Accumulation curves and the test of whether assemblages differ (private)."""

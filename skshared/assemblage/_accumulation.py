@@ -1,0 +1,122 @@
+"""The species accumulation curve of Mao, Colwell and Chang (2005)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..core._arrays import Array
+from ..core._base import RESULT_COLUMNS, Method
+from ..core._intervals import delta_variance, normal_interval
+from ..core._parallel import Resampler
+from ..core._rarefaction import detection_chance
+from ..core._scalar import batch_size_for, resample_species
+from ..core._sites import Sites
+from ..core._thin import frequency_notes
+from ..richness._bound_formulas import Bound, one_site_bound
+
+
+def _chances(site: Sites) -> Array:
+    """Return the chance of each pattern turning up in 1, 2, ... units."""
+    steps = np.arange(1, site.sizes[0] + 1)
+    return detection_chance(site.patterns[0], site.sizes[0], steps[:, None])
+
+
+def accumulation(site: Sites, richness: float, level: float) -> pd.DataFrame:
+    """Return one site's curve, with the pointwise error for a given richness."""
+    chances = _chances(site)
+    se = np.sqrt(delta_variance(chances, site.weights, richness))
+    return _curve_table(chances @ site.weights, se, level)
+
+
+def _curve_table(expected: Array, se: Array, level: float) -> pd.DataFrame:
+    return pd.DataFrame(
+        np.column_stack(
+            [expected, expected, se, *normal_interval(expected, se, level)]
+        ),
+        index=pd.RangeIndex(1, len(expected) + 1, name="n_units"),
+        columns=RESULT_COLUMNS,
+    )
+
+
+def _resample_curves(
+    site: Sites, unseen: float, rng: np.random.Generator, size: int
+) -> Array:
+    return resample_species(rng, size, site.weights, unseen) @ _chances(site).T
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class CurveMethod(Method):
+    """A method whose estimate is a labelled curve."""
+
+    def _set_curve(self, table: pd.DataFrame, se_method: str) -> None:
+        self.observed_, self.estimate_, self.se_, low, high = (
+            table[column] for column in RESULT_COLUMNS
+        )
+        self.ci_ = (low, high)
+        self.se_method_ = se_method
+        self._level = self.confidence_level
+
+    def _results(self) -> pd.DataFrame:
+        return pd.concat([self.observed_, self.estimate_, self.se_, *self.ci_], axis=1)
+
+
+class SpeciesAccumulation(CurveMethod):
+    """The species expected in 1, 2, ... sampling units of one site.
+
+    The standard errors are unconditional: they describe a new survey of the site, so
+    they do not fall to zero at the last unit.
+
+    Parameters
+    ----------
+    {common_parameters}
+
+    Attributes
+    ----------
+    estimate_ : Series
+        The species expected, indexed by the number of units.
+    se_ : Series
+        Pointwise standard errors.
+    ci_ : tuple of Series
+        Pointwise normal intervals, ``(low, high)``.
+    observed_ : Series
+        The mean over all orders of the units surveyed, which equals ``estimate_``.
+    richness_ : float
+        Chao2, the richness behind the standard errors.
+    {common_attributes}
+
+    References
+    ----------
+    Li and Ban (2013), Statistica Sinica 23, Sections 3 and 4, which follow Mao,
+    Colwell and Chang (2005), Biometrics 61, 433-441.
+
+    Examples
+    --------
+    >>> from skshared import SpeciesAccumulation
+    >>> quadrats = [[1, 1, 0, 0], [1, 0, 1, 0], [1, 1, 0, 1]]
+    >>> SpeciesAccumulation().fit(quadrats).estimate_.round(2).tolist()
+    [2.33, 3.33, 4.0]
+    """
+
+    data_type = "incidence"
+    _site_range = (1, 1)
+
+    def _estimate(self) -> list[Warning]:
+        site = self._sites
+        self.richness_ = float(one_site_bound(site, site.weights, Bound()))
+        self._set_curve(
+            accumulation(site, self.richness_, self.confidence_level), "covariance"
+        )
+        return frequency_notes(site)
+
+    def _resampler(self) -> tuple[Resampler, int]:
+        site = self._sites
+        draw = partial(_resample_curves, site, self.richness_ - site.weights.sum())
+        return draw, batch_size_for(len(self.estimate_))
+
+    def _use_replicates(self, replicates: Array) -> None:
+        self.bootstrap_distribution_ = replicates
+        se = replicates.std(axis=0, ddof=1)
+        table = _curve_table(self.estimate_.to_numpy(), se, self.confidence_level)
+        self._set_curve(table, "bootstrap")
