@@ -1,0 +1,30 @@
+"""What the studies share: where results go, and how they are written."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def markdown(table, decimals=3):
+    def cell(value):
+        if isinstance(value, float):
+            return "" if pd.isna(value) else f"{value:.{decimals}f}"
+        return str(value)
+
+    rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
+    return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
+
+
+def publish(page, name, text):
+    """Replace the marked block of a docs page, so that no figure is copied by hand."""
+    path = DOCS / page
+    block = re.compile(rf"(<!-- begin {name} -->\n).*?(<!-- end {name} -->)", re.S)
+    content, found = block.subn(
+        lambda m: f"{m[1]}\n{text}\n\n{m[2]}", path.read_text("utf-8")
+    )
+    if found != 1:
+        raise ValueError(f"{page} must have exactly one block named {name}")
+    path.write_text(content, "utf-8")
