@@ -35,7 +35,9 @@ FORMS = {
     "Counter": lambda c: Counter(np.repeat(NAMES, c).tolist()),
     "shuffled Series": lambda c: pd.Series(c, NAMES).sample(frac=1, random_state=c[0]),
     "nullable Series": lambda c: pd.Series(c, NAMES, dtype="Int8"),
-    "MultiIndex Series": lambda c: pd.Series(c, pd.MultiIndex.from_arrays([NAMES, range(7)])),
+    "MultiIndex Series": lambda c: pd.Series(
+        c, pd.MultiIndex.from_arrays([NAMES, range(7)])
+    ),
     "polars Series": pl.Series,
     "1-D sparse": lambda c: sparse.coo_array(np.array(c)),
     "2-D array": in_rows,

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import MISSING, dataclass, fields
-from textwrap import dedent, indent
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import Array
+from ._docs import fill_docstring
 from ._html import result_card
 from ._messages import warn_once_in_all
 from ._parallel import RandomState, Resampler, draw_replicates
@@ -80,12 +80,7 @@ class Method(BaseEstimator, ABC):
             for parent in reversed(cls.__mro__):
                 merged |= vars(parent).get(table, {})
             setattr(cls, table, merged)
-        # Python 3.13 strips the margin from docstrings; earlier versions keep it.
-        margin = "    " if "\n    ---" in (cls.__doc__ or "") else ""
-        for name, text in cls._shared_docs.items():
-            if cls.__doc__:
-                filled = indent(dedent(text), margin).strip()
-                cls.__doc__ = cls.__doc__.replace(f"{{{name}}}", filled)
+        fill_docstring(cls._shared_docs)(cls)
 
     def fit(self, *sites: Any, groups: Any = None, n_units: Any = None) -> Self:
         """Fit the method to the sites.

@@ -54,11 +54,9 @@ def plain(label: object) -> str:
     return "".join(str(label).casefold().replace("_", " ").split())
 
 
-def warn_of_lookalikes(labels: pd.Index) -> None:
-    """Warn of labels that are probably one species, or no species at all."""
-    if labels.dtype.kind in "iuf":
-        return
-    listed = labels.tolist()
+def warn_of_twins(labels: pd.Index) -> None:
+    """Warn of labels that are probably one species."""
+    listed = [] if labels.dtype.kind in "iuf" else labels.tolist()
     keys = [plain(label) for label in listed]
     if len(set(keys)) < len(keys):
         twins = np.flatnonzero(pd.Index(keys).duplicated(keep=False))
@@ -69,8 +67,13 @@ def warn_of_lookalikes(labels: pd.Index) -> None:
             " Give them one spelling if they are the same.",
             InputWarning,
         )
+
+
+def warn_of_lookalikes(labels: pd.Index) -> None:
+    """Warn of labels that are probably one species, or no species at all."""
+    warn_of_twins(labels)
     # Covariates stand beside the counts, so the two ends are enough to search.
-    ends = listed if len(listed) <= 200 else listed[:100] + listed[-100:]
+    ends = labels if len(labels) <= 200 else [*labels[:100], *labels[-100:]]
     if suspects := [label for label in ends if looks_like_metadata(label)]:
         warn(
             f"Counted as species, but named like metadata: {show_some(suspects)}. "

@@ -45,6 +45,11 @@ class Sites:
     def __len__(self) -> int:
         return len(self.names)
 
+    def __sizeof__(self) -> int:
+        # Dask sends a large argument to its workers once, if it can tell the size.
+        tables = (unit.data for unit in self.units or ())
+        return sum(array.nbytes for array in (self.patterns, self.weights, *tables))
+
     def select(self, which: Sequence[int]) -> "Sites":
         """Keep some sites, in the order given."""
         patterns = self.patterns[list(which)]

@@ -137,6 +137,8 @@ def polars_to_pandas(frame: Any) -> pd.DataFrame:
 
 def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None]:
     """Split a container into values, row labels and species labels."""
+    if sparse.issparse(data):
+        return data.tocoo() if data.format in ("dok", "lil") else data, None, None
     if isinstance(data, Mapping):
         labels = pd.Index(list(data), tupleize_cols=False)
         return _from_sequence(list(data.values()), name), None, labels
@@ -150,8 +152,6 @@ def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None
     if library_of(data) == "biom":
         samples, species = data.ids("sample"), data.ids("observation")
         return data.matrix_data.T, pd.Index(samples), pd.Index(species)
-    if sparse.issparse(data):
-        return data, None, None
     if isinstance(data, str | bytes | Set | Iterator) or hasattr(data, "__fspath__"):
         raise ValueError(
             f"Expected counts for {name}, but got a {type(data).__name__}. Pass a "
@@ -226,12 +226,17 @@ def _to_numbers(values: Array, table: Table) -> Array:
 
 
 def _refuse_text(cell: object, table: Table, row: int, column: int) -> NoReturn:
+    fault = f"In {table.locate(row, column)}: {show(cell)} is not a count."
+    if isinstance(cell, complex):
+        raise ValueError(f"{fault} Complex data not supported; pass real numbers.")
+    if isinstance(cell, Mapping | Set | list):  # worded as scikit-learn's checks expect
+        raise TypeError(
+            f"{fault} Each cell of the argument must be neither a container nor a string, but a number."
+        )
     way_out = (
         "Pass one count per species; collections.Counter counts a list of names."
         if table.one_dimensional
         else "If that column says which site each row is from, name it in groups=; "
         "otherwise drop it, move it to the index, or correct the cell."
     )
-    raise ValueError(
-        f"In {table.locate(row, column)}: {show(cell)} is not a count. {way_out}"
-    )
+    raise ValueError(f"{fault} {way_out}")

@@ -1,6 +1,8 @@
 """The ways in which data can be too thin, in an ecologist's words."""
 
+from ._arrays import Array
 from ._messages import SparseDataWarning, show_some
+from ._pairs import Pairs, both_ways, once, present, twice
 from ._sites import Sites
 
 NO_OVERLAP = (
@@ -40,6 +42,15 @@ def frequency_notes(sites: Sites) -> list[Warning]:
             "more."
         )
     return [*map(SparseDataWarning, messages), *single_unit_notes(sites)]
+
+
+def thin_pairs(pairs: Pairs, fewest_shared: int = 1) -> Array:
+    """Mark the pairs that `frequency_notes` would remark on, or that share too little."""
+    (f1_, f_1), (f2_, f_2) = (both_ways(pairs, seen, present) for seen in (once, twice))
+    thin = (f1_ + f_1 == 0) | (f1_ > 0) & (f2_ == 0) | (f_1 > 0) & (f_2 == 0)
+    if (f1_ + f2_ < fewest_shared).any():  # otherwise a matrix product is spared
+        thin |= pairs.sum(present, present) < fewest_shared
+    return thin
 
 
 def single_unit_notes(sites: Sites) -> list[Warning]:

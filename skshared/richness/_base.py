@@ -13,7 +13,7 @@ from ..core._pairs import Pairs
 from ..core._scalar import ScalarEstimator, resample_species
 from ..core._sites import Sites
 from ..core._sklearn import StrOptions
-from ..core._thin import frequency_notes
+from ..core._thin import frequency_notes, thin_pairs
 from ._calibration import Calibration
 
 
@@ -83,6 +83,9 @@ class SharedEstimator(RichnessEstimator):
     @abstractmethod
     def _of_pairs(self, pairs: Pairs) -> Array:
         """Return the estimate for any number of pairs of sites."""
+
+    def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
+        return thin_pairs(pairs)
 
     def _interval(self, replicates: Array | None) -> tuple[float, float]:
         if self.interval == "lognormal":

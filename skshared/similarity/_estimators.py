@@ -14,7 +14,7 @@ from ..core._pairs import Pairs, WeightedPairs, present
 from ..core._scalar import ScalarEstimator, resample_species
 from ..core._sites import Sites
 from ..core._sklearn import DATA_TYPE, N_BOOTSTRAP, StrOptions
-from ..core._thin import NO_OVERLAP, frequency_notes
+from ..core._thin import NO_OVERLAP, frequency_notes, thin_pairs
 from . import _calibration, _formulas
 
 FEWEST_SHARED = 10  # Chao et al. (2006), Section 7
@@ -60,6 +60,9 @@ class Similarity(ScalarEstimator):
     def _diagnose(self, pairs: Pairs) -> list[Warning]:
         """Set the method's own diagnostics; return what to warn of."""
         return []
+
+    def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
+        return estimates == 0
 
     def _limit_draws(
         self, observed: Pairs, resampled: Pairs, rng: np.random.Generator
@@ -136,6 +139,9 @@ class OverlapIndex(Similarity):
 
     def _naive(self, pairs: Pairs) -> Array:
         return type(self)._index_formula(pairs, self.index, False)
+
+    def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
+        return thin_pairs(pairs, FEWEST_SHARED) if self.adjusted else estimates == 0
 
     def _highest(self) -> float:
         return np.inf if self.index == _formulas.UNBOUNDED_INDEX else 1

@@ -1,0 +1,89 @@
+"""One method over a grid of its parameters."""
+
+from typing import Any
+
+import pandas as pd
+from sklearn.base import clone
+from sklearn.model_selection import ParameterGrid
+
+from ..core._base import Method
+from ..core._messages import warn_once_each
+from ..core._parallel import run_tasks, settled_seed
+from ..core._sites import Sites, read_survey
+from ..core._sklearn import N_JOBS, check_arguments
+
+
+def sweep(
+    estimator: Method,
+    param_grid: Any,
+    *sites: Any,
+    groups: Any = None,
+    n_units: Any = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> pd.DataFrame:
+    """Fit a method at every setting of a parameter grid.
+
+    Each distinct warning is raised once.
+
+    Parameters
+    ----------
+    estimator : estimator
+        Any of the methods; it is left unchanged.
+    param_grid : dict or list of dict
+        Lists of values by parameter name, as for ``GridSearchCV``.
+    *sites : Series, dict, array, list, DataFrame or sparse matrix
+        One argument a site, as for ``fit``.
+    groups : label or array-like, optional
+        Splits a single table into sites.
+    n_units : int, sequence or mapping, optional
+        The number of sampling units at each site, for 1-D incidence data.
+    n_jobs : int, optional
+        Number of joblib workers.
+    verbose : bool, default=False
+        Show a progress bar.
+
+    Returns
+    -------
+    DataFrame
+        The swept parameters, then the columns of ``summary()``: one row a setting,
+        unless the summary has several.
+
+    Examples
+    --------
+    >>> from skshared import SharedACE, datasets, sweep
+    >>> table = sweep(SharedACE(), {"cutoff": [5, 10, 20]}, *datasets.load_lep())
+    >>> table[["cutoff", "estimate"]].round(1)
+    0
+    """
+    check_arguments("sweep", estimator=(estimator, [Method]), n_jobs=(n_jobs, N_JOBS))
+    grid = list(ParameterGrid(param_grid))
+    if not grid:
+        raise ValueError("param_grid is empty. Give lists of values by parameter name.")
+    swept = list(dict.fromkeys(name for setting in grid for name in setting))
+    survey = read_survey(sites, groups, n_units)
+    reduced: dict[str, Sites] = {}
+    tasks = []
+    for setting in grid:
+        method = clone(estimator).set_params(**setting)
+        method._validate_params()
+        method.random_state = settled_seed(method.random_state)
+        if method.data_type not in reduced:
+            reduced[method.data_type] = method._sites_of(survey)
+        tasks.append((method, reduced[method.data_type], swept))
+    progress = "settings" if verbose else None
+    results = list(run_tasks(_run, tasks, len(tasks), n_jobs=n_jobs, progress=progress))
+    warn_once_each(note for _, notes in results for note in notes)
+    return pd.concat([rows for rows, _ in results], ignore_index=True)
+
+
+def _run(
+    method: Method, sites: Sites, swept: list[str]
+) -> tuple[pd.DataFrame, list[Warning]]:
+    summary = method._fit_sites(sites).summary()
+    summary = summary.reset_index(drop=summary.index.name == "method")
+    setting = pd.DataFrame(
+        {name: [getattr(method, name)] * len(summary) for name in swept}
+    )
+    rest = summary.drop(columns=swept, errors="ignore")
+    return pd.concat([setting, rest], axis=1), method.warnings_

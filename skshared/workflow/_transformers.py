@@ -1,0 +1,344 @@
+"""scikit-learn transformers over tables of samples by species."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from ..core._arrays import Array
+from ..core._docs import fill_docstring
+from ..core._messages import SparseDataWarning, show, show_some, warn_once_in_all
+from ..core._samples import Samples, as_rows, empty_row_notes, row_labels
+from ..core._sites import Sites
+from ..core._sklearn import N_JOBS, StrOptions
+from ..core._table import Table
+from ..richness._base import RichnessEstimator
+from ..richness._bounds import Chao1
+from ..richness._coverage import ACE
+from ..richness._jackknife import Jackknife
+from ..similarity._estimators import Similarity
+from ..similarity._matrix import Matrix
+from ..similarity._pairwise import (
+    METRICS,
+    PAIRWISE_DOCS,
+    metric_estimator,
+    needs_counts,
+)
+
+_DOCS = PAIRWISE_DOCS | {
+    "attributes": """
+        n_features_in_ : int
+            The number of species in training.
+        feature_names_in_ : ndarray
+            Their labels, if these were strings."""
+}
+
+
+class TableTransformer(TransformerMixin, BaseEstimator):
+    """Reads tables of samples by species."""
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the training table and remember what is needed of it.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame (pandas or polars) or biom.Table
+            Samples by species.
+        y : ignored
+
+        Returns
+        -------
+        self
+        """
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        self._validate_params()
+        table = self._read(X)
+        self._remember(table)
+        self.n_features_in_ = table.matrix.shape[1]
+        if table.species is not None and all(isinstance(s, str) for s in table.species):
+            self.feature_names_in_ = table.species.to_numpy(object)
+        return self
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the output's columns.
+
+        Parameters
+        ----------
+        input_features : ignored
+
+        Returns
+        -------
+        ndarray of str
+        """
+        check_is_fitted(self)
+        return np.array(self._column_names(), dtype=object)
+
+    def _needs_counts(self) -> bool:
+        return True
+
+    def _remember(self, table: Table) -> None:
+        raise NotImplementedError
+
+    def _column_names(self) -> list[str]:
+        raise NotImplementedError
+
+    def _read(self, X: Any) -> Table:
+        table = as_rows(X, "X")
+        if self._needs_counts():
+            table.require_counts()
+        return table
+
+    def _read_query(self, X: Any) -> Table:
+        check_is_fitted(self)
+        table = self._read(X)
+        if table.species is None and table.matrix.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"X has {table.matrix.shape[1]} features, but {type(self).__name__} is "
+                f"expecting {self.n_features_in_} features as input. Label the species, "
+                "as in a DataFrame, if they differ from those in training."
+            )
+        return table
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = tags.input_tags.positive_only = True
+        return tags
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class PairwiseTransformer(TableTransformer):
+    """Compares new samples with the training samples."""
+
+    metric: str = "chao_jaccard"
+    n_jobs: int | None = None
+
+    _complement: ClassVar[bool]
+    _parameter_constraints = {"metric": [StrOptions(set(METRICS))], "n_jobs": N_JOBS}
+
+    def transform(self, X: Any) -> Array:
+        """Compare each sample with each training sample.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame (pandas or polars) or biom.Table
+            Samples by species. Labelled species are aligned with those in training;
+            new ones still count in a sample's totals.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_training_samples)
+        """
+        return self._matrix([self._read_query(X), self._training_])
+
+    def fit_transform(self, X: Any, y: Any = None) -> Array:
+        """Fit, and return the exactly symmetric matrix of the training samples.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame (pandas or polars) or biom.Table
+            Samples by species.
+        y : ignored
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_samples)
+        """
+        return self._matrix([self.fit(X)._training_])
+
+    def _estimator(self) -> Similarity:
+        return metric_estimator(
+            type(self).__name__, self.metric, complement=self._complement
+        )
+
+    def _needs_counts(self) -> bool:
+        return needs_counts(self._estimator())
+
+    def _remember(self, table: Table) -> None:
+        self._training_ = replace(table, name="the training table")
+
+    def _column_names(self) -> list[str]:
+        rows = self._training_.rows
+        names = [] if rows is None else [str(row) for row in rows]
+        if len(set(names)) == self._training_.matrix.shape[0]:
+            return names
+        return [f"sample{i}" for i in range(self._training_.matrix.shape[0])]
+
+    def _matrix(self, tables: list[Table]) -> Array:
+        n_units: list[Array | None] = [None] * len(tables)
+        return Matrix(
+            self._estimator(), tables, n_units, self._complement, self.n_jobs
+        ).whole()
+
+
+@fill_docstring(_DOCS)
+class PairwiseSimilarity(PairwiseTransformer):
+    """Turn samples into their similarities to the training samples.
+
+    The result is a table of features, not a valid kernel: Chao's indices have
+    negative eigenvalues.
+
+    Parameters
+    ----------
+    {metric}
+    {n_jobs}
+
+    Attributes
+    ----------
+    {attributes}
+
+    Examples
+    --------
+    >>> from skshared import PairwiseSimilarity
+    >>> fitted = PairwiseSimilarity(metric="jaccard").fit([[3, 1, 0], [0, 1, 2]])
+    >>> fitted.transform([[0, 5, 5]]).round(2)
+    array([[0.33, 1.  ]])
+    """
+
+    _complement = False
+
+
+@fill_docstring(_DOCS)
+class PairwiseDissimilarity(PairwiseTransformer):
+    """Turn samples into their dissimilarities from the training samples.
+
+    It goes before any step that takes ``metric="precomputed"``.
+
+    Parameters
+    ----------
+    {metric}
+    {n_jobs}
+
+    Attributes
+    ----------
+    {attributes}
+
+    Examples
+    --------
+    >>> from sklearn.neighbors import KNeighborsClassifier
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skshared import PairwiseDissimilarity
+    >>> model = make_pipeline(
+    ...     PairwiseDissimilarity(metric="bray_curtis"),
+    ...     KNeighborsClassifier(1, metric="precomputed"),
+    ... )
+    >>> model.fit([[9, 1, 0], [0, 1, 8]], ["wet", "dry"]).predict([[1, 1, 6]]).tolist()
+    ['dry']
+    """
+
+    _complement = True
+
+
+_RICHNESS = {"chao1": Chao1, "ace": ACE, "jackknife": Jackknife}
+
+
+@fill_docstring(_DOCS)
+@dataclass(kw_only=True, eq=False, repr=False)
+class RichnessFeatures(TableTransformer):
+    """Turn each sample's counts into estimates of its species richness.
+
+    Parameters
+    ----------
+    estimators : sequence, default=("observed", "chao1", "ace", "jackknife")
+        One column each: any of those names, or a `Chao1`, `ACE` or `Jackknife` with
+        your own parameters.
+
+    Attributes
+    ----------
+    {attributes}
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skshared import RichnessFeatures, datasets
+    >>> features = RichnessFeatures().set_output(transform="pandas")
+    >>> features.fit_transform(pd.DataFrame(datasets.load_lep())).round(1)
+               observed  chao1   ace  jackknife
+    seedlings      69.0  104.9  92.1       93.0
+    trees          43.0   69.2  74.0       65.8
+    """
+
+    estimators: Sequence[Any] = ("observed", "chao1", "ace", "jackknife")
+
+    _parameter_constraints = {"estimators": [list, tuple]}
+
+    def transform(self, X: Any) -> Array:
+        """Estimate each sample's richness; an empty sample gives NaN.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame (pandas or polars) or biom.Table
+            Samples by species.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_estimators)
+        """
+        table, estimators = self._read_query(X), self._estimators()
+        samples = Samples(table.matrix, None)
+        ceiling = 1 + max([2, *(e._largest_count_used() for e in estimators if e)])
+        sites, weights = _frequency_counts(samples, ceiling)
+        features = np.column_stack(
+            [
+                e._formula(sites, weights) if e else weights.sum(axis=1)
+                for e in estimators
+            ]
+        )
+        features[samples.empty()] = np.nan
+        notes = empty_row_notes([table])
+        thin = ~weights[:, :2].all(axis=1) & ~samples.empty()
+        if thin.any() and any(estimators):
+            notes.append(
+                SparseDataWarning(
+                    f"{thin.sum()} sample(s) have no singletons or no doubletons "
+                    f"({show_some(row_labels(table)[thin])}), so their estimates say "
+                    "little about unseen species and do not prove them complete."
+                )
+            )
+        warn_once_in_all(notes)
+        return features
+
+    def _estimators(self) -> list[RichnessEstimator | None]:
+        """Return the estimators, with None for the observed count."""
+        estimators = []
+        for given in self.estimators or [None]:
+            named = isinstance(given, str)
+            if named and given == "observed":
+                estimators.append(None)
+                continue
+            estimator = _RICHNESS[given]() if named and given in _RICHNESS else given
+            if not isinstance(estimator, Chao1 | ACE | Jackknife) or (
+                estimator.data_type != "abundance"
+            ):
+                raise ValueError(
+                    f"estimators holds {show(given)}. Each row is one sample's counts, so "
+                    "use 'observed', 'chao1', 'ace', 'jackknife', or a Chao1, ACE or "
+                    "Jackknife for abundance data."
+                )
+            estimator._validate_params()
+            estimators.append(type(estimator)(**estimator.get_params()))
+        return estimators
+
+    def _remember(self, table: Table) -> None:
+        self._estimators()  # nothing is learnt, but a bad choice should fail at fit
+
+    def _column_names(self) -> list[str]:
+        return [e if isinstance(e, str) else e._label() for e in self.estimators]
+
+
+def _frequency_counts(samples: Samples, ceiling: int) -> tuple[Sites, Array]:
+    """Treat the rows as replicates of one site: the same patterns, their own weights."""
+    counts = np.minimum(samples.matrix.data, ceiling)
+    values = np.arange(1.0, min(ceiling, 64) + 1)
+    values = np.append(values, np.unique(counts[counts > values[-1]]))
+    rows = np.repeat(np.arange(len(samples)), np.diff(samples.matrix.indptr))
+    cells = rows * len(values) + np.searchsorted(values, counts)
+    weights = np.bincount(cells, minlength=len(samples) * len(values))
+    weights = weights.reshape(len(samples), -1).astype(float)
+    return Sites(
+        values[None], weights, samples.sizes()[None], (None,), "abundance"
+    ), weights
