@@ -1,0 +1,192 @@
+"""Long tables, one record a row."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..core._arrays import Array
+from ..core._messages import InputWarning, show_some, warn
+from ._cells import BLANK, Grid
+from ._frame import count_frame, sample_index
+from ._names import find, is_a
+from ._options import Options
+
+
+def _columns_of(headings: list[str], *kinds: str) -> list[int]:
+    return [
+        i for i, name in enumerate(headings) if any(is_a(kind, name) for kind in kinds)
+    ]
+
+
+def looks_long(headings: list[str], grid: Grid) -> bool:
+    """Tell whether a table has a column of species, and records rather than samples."""
+    headings = headings[:300]  # no long table is wider
+    species = _columns_of(headings, "species")
+    if not species or headings[0].startswith("#"):
+        return False
+    cells = grid.codes[:, species[0]]
+    if not grid.vocabulary.wordy[cells].any():  # codes, or a wide table's richness
+        return len(headings) <= 8 and all(
+            _columns_of(headings, k) for k in ("sample", "count")
+        )
+    named = cells[cells != BLANK]
+    return (
+        bool(_columns_of(headings, "sample")) or len(pd.unique(named)) < len(named) / 2
+    )
+
+
+def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame:
+    """Return the counts of a long table; repeated records are summed."""
+    if options.species is None:
+        (species,) = _only(headings, "species", _columns_of(headings, "species"))
+    else:
+        species = find(options.species, headings, "species")
+    sample = [find(name, headings, "sample") for name in options.sample] or _only(
+        headings,
+        "sample",
+        [i for i, name in enumerate(headings) if name.casefold() == "eventid"]
+        or _columns_of(headings, "sample", "time"),
+    )
+    metadata = [find(name, headings, "metadata") for name in options.metadata]
+    status = _columns_of(headings, "status")
+    others = [
+        i
+        for i in range(len(headings))
+        if i not in {species, *sample, *metadata, *status}
+    ]
+    counts = _record_counts(headings, grid, others, status, options)
+
+    for column in sample:
+        _require(
+            grid.codes[:, column] != BLANK,
+            grid,
+            headings,
+            column,
+            "names no sample. Fill it in.",
+        )
+    named = grid.codes[:, species] != BLANK  # a record of nothing marks an empty sample
+    _require(
+        named | (counts == 0),
+        grid,
+        headings,
+        species,
+        "names no species. Fill it in, or count it 0.",
+    )
+    rows = np.zeros(len(counts), np.int64)
+    for column in sample:
+        rows = pd.factorize(rows * len(grid.vocabulary.texts) + grid.codes[:, column])[
+            0
+        ]
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(rows), prepend=-1))
+    columns, names = pd.factorize(grid.codes[named, species])
+    matrix = sparse.csr_array(
+        (counts[named], (rows[named], columns)), (len(firsts), len(names))
+    )
+    matrix.eliminate_zeros()
+
+    def constant(column: int) -> Array:
+        return grid.codes[:, column] == grid.codes[firsts, column][rows]
+
+    for column in metadata:
+        _require(
+            constant(column),
+            grid,
+            headings,
+            column,
+            "differs from an earlier record of the same sample. Add this column to sample=, "
+            "or drop it from metadata=.",
+        )
+    groupings = [
+        i
+        for i in others
+        if len(firsts) < len(rows)
+        and grid.vocabulary.wordy[grid.codes[firsts, i]].all()
+        and np.ptp(grid.codes[firsts, i])
+        and constant(i).all()
+    ]
+    levels = [
+        (headings[i], grid.vocabulary.texts[grid.codes[firsts, i]])
+        for i in dict.fromkeys([*sample, *metadata, *groupings])
+    ]
+    index = sample_index(levels, len(firsts))
+    return count_frame(matrix, index, list(grid.vocabulary.texts[names]), options)
+
+
+def _only(headings: list[str], argument: str, candidates: list[int]) -> list[int]:
+    if len(candidates) != 1:
+        several = " (or a list of them)" if argument == "sample" else ""
+        raise ValueError(
+            f"This looks like a long table, one record a row, but its {argument} column is "
+            f"unclear. Give {argument}= one of {show_some(headings, 20)}{several}. If it "
+            "is a wide table, give species_in= instead."
+        )
+    return candidates
+
+
+def _require(
+    fine: Array, grid: Grid, headings: list[str], column: int, reason: str
+) -> None:
+    if not fine.all():
+        cells = grid.take(columns=slice(column, column + 1))
+        cells.refuse(~fine[:, None], [headings[column]], reason)
+
+
+def _count_column(
+    headings: list[str], grid: Grid, others: list[int], options: Options
+) -> int | None:
+    if isinstance(options.count, str):
+        return find(options.count, headings, "count")
+    if options.count is False:
+        return None
+    if named := [i for i in _columns_of(headings, "count") if i in others]:
+        return _only(headings, "count", named)[0]
+    numeric = [
+        headings[i]
+        for i in others
+        if grid.vocabulary.numeric[grid.codes[:, i]].mean() > 0.5
+    ]
+    advice = f"If {show_some(numeric)} holds the counts, name it in count=; if not, give count=False."
+    if numeric and not options.long:
+        raise ValueError(
+            f"This looks like a long table, but its count column is unclear. {advice}"
+        )
+    if numeric:
+        warn(f"Each record was counted as one individual. {advice}", InputWarning)
+    return None
+
+
+def _record_counts(
+    headings: list[str],
+    grid: Grid,
+    others: list[int],
+    status: list[int],
+    options: Options,
+) -> Array:
+    absent = np.zeros(len(grid.lines), bool)
+    for column in status:  # Darwin Core
+        says_absent = np.array(
+            [text.casefold() == "absent" for text in grid.vocabulary.texts]
+        )
+        absent |= says_absent[grid.codes[:, column]]
+    column = _count_column(headings, grid, others, options)
+    if column is None:
+        return (~absent).astype(np.int64)
+    counts = grid.take(columns=slice(column, column + 1)).counts(
+        [headings[column]], options.decimal
+    )[:, 0]
+    _require(
+        (grid.codes[:, column] != BLANK) | absent,
+        grid,
+        headings,
+        column,
+        "is no count, and the record is not marked absent. Fill it in, or give count=False "
+        "to count each record once.",
+    )
+    _require(
+        ~absent | (counts == 0),
+        grid,
+        headings,
+        column,
+        "is the count of a record marked absent. Correct one of them.",
+    )
+    return counts
