@@ -1,0 +1,79 @@
+"""The ``skshared`` command."""
+
+import io
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from . import __version__, datasets, read_counts
+from .cli._arguments import build_parser
+from .cli._output import in_flags, write_csv
+from .cli._report import report
+
+_SLOW_TO_READ = 20 * 10**6  # bytes
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser, reader_names = build_parser(__version__)
+    options = parser.parse_args(argv)
+    reading = {name: getattr(options, name) for name in reader_names if name in options}
+    if reading and options.file is None:
+        parser.error("options for reading need a FILE, given before them")
+    if options.dissimilarity and options.matrix in (None, "shared"):
+        parser.error("--dissimilarity goes with a similarity --matrix")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # for any label on any console
+    try:
+        with warnings.catch_warnings(action="default", category=UserWarning):
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            _run(options, reading)
+    except BrokenPipeError:  # as under `| head`; Python would complain again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError, MemoryError, ImportError) as error:
+        _say("error", error)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _run(options: Namespace, reading: dict[str, Any]) -> None:
+    output = options.output and Path(options.output)
+    if output and not output.parent.is_dir():
+        raise ValueError(
+            f"There is no folder {output.parent} to write {output.name} in."
+        )
+    if options.file is None:
+        print("Seedlings and trees of a Costa Rican rain forest (Chao et al. 2006).")
+        table = pd.DataFrame(datasets.load_lep())
+    else:
+        source = Path(options.file)
+        if not source.exists():
+            raise ValueError(f"There is no file {source}.")
+        if output and output.exists() and output.samefile(source):
+            raise ValueError("--output would overwrite the data. Choose another name.")
+        if source.stat().st_size > _SLOW_TO_READ:
+            print(f"Reading {source.name} ...", file=sys.stderr)
+        table = read_counts(source, **reading)
+    result = report(table, options)
+    if output:
+        write_csv(result, output)
+    sys.stdout.flush()
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"skshared: {kind}: {in_flags(message)}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

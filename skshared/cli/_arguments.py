@@ -1,0 +1,138 @@
+"""The command line's options."""
+
+import argparse
+from typing import NoReturn
+
+_EXAMPLES = """\
+examples:
+  skshared                                  the real rain forest data that come with it
+  skshared survey.csv                       compare the samples of a file
+  skshared plots.xlsx --groups habitat      pool the samples into sites first
+  skshared plots.csv --groups habitat --sites wood field --test
+  skshared table.qza --matrix chao_jaccard --dissimilarity --output matrix.csv
+  skshared records.csv --sample year plot --species taxon --count n
+
+Without --groups, each of up to 20 samples is a site. More samples than that, or
+incidence data, are taken as the sampling units of one site.
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"skshared: error: {message} (see skshared --help)\n")
+
+
+def build_parser(version: str) -> tuple[argparse.ArgumentParser, list[str]]:
+    """Return the parser, and which of its options belong to ``read_counts``."""
+    parser = _Parser(
+        prog="skshared",
+        usage="skshared [FILE] [options]",
+        description="How many species do sites share, how alike are they, do they differ?",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="CSV, TSV, xlsx, mothur, BIOM or qza"
+    )
+    parser.add_argument("--version", action="version", version=f"skshared {version}")
+
+    add = parser.add_argument_group("sites").add_argument
+    add(
+        "--groups",
+        metavar="COLUMN",
+        help="the column that says which site a sample is from",
+    )
+    add("--sites", nargs="+", metavar="NAME", help="use only these groups, or samples")
+    add("--data-type", choices=["abundance", "incidence"], help="use only such methods")
+    add(
+        "--n-units",
+        metavar="N|NAME",
+        help="samples are incidence frequencies over N units, or over the numbers so named",
+    )
+
+    analysis = parser.add_argument_group("analysis")
+    instead = analysis.add_mutually_exclusive_group().add_argument
+    instead("--test", action="store_true", help="test whether the assemblages differ")
+    instead(
+        "--matrix",
+        metavar="METRIC",
+        help="all pairs: 'shared', or a similarity such as chao_jaccard or bray_curtis",
+    )
+    instead(
+        "--all-indices",
+        action="store_true",
+        help="compare by all seven overlap indices",
+    )
+    add = analysis.add_argument
+    add(
+        "--dissimilarity",
+        action="store_true",
+        help="give 1 minus the similarity matrix",
+    )
+    add(
+        "--confidence-level",
+        type=float,
+        default=0.95,
+        metavar="LEVEL",
+        help="default 0.95",
+    )
+    add("--n-bootstrap", type=int, metavar="N", help="resamples; 0 skips the bootstrap")
+    add("--random-state", type=int, default=0, metavar="SEED", help="default 0")
+    add("--n-jobs", type=int, metavar="N", help="workers; -1 uses all processors")
+    add("--output", metavar="CSV", help="also write the result to this file")
+
+    add = parser.add_argument_group(
+        "reading the file", argument_default=argparse.SUPPRESS
+    ).add_argument
+    reading = [
+        add(
+            "--species-in",
+            choices=["rows", "columns"],
+            help="where a wide table has species",
+        ),
+        add(
+            "--metadata", nargs="+", metavar="NAME", help="columns that are not species"
+        ),
+        add(
+            "--keep",
+            nargs="+",
+            metavar="NAME",
+            help="columns that are, despite their names",
+        ),
+        add(
+            "--sample", nargs="+", metavar="NAME", help="a long table's sample columns"
+        ),
+        add("--species", metavar="NAME", help="a long table's species column"),
+        add("--count", metavar="NAME", help="a long table's count column"),
+        add(
+            "--no-count",
+            dest="count",
+            action="store_false",
+            help="count each record once",
+        ),
+        add("--label", help="which label of a mothur file"),
+        add("--sheet", metavar="NAME", help="which sheet of a workbook"),
+        add(
+            "--header",
+            action=argparse.BooleanOptionalAction,
+            help="whether the first row is headings",
+        ),
+        add("--skip-rows", type=int, metavar="N", help="lines to skip first"),
+        add(
+            "--delimiter",
+            metavar="CHAR",
+            type=lambda text: text.replace("\\t", "\t"),
+            help="between cells",
+        ),
+        add(
+            "--decimal",
+            choices=[".", ","],
+            metavar="MARK",
+            help="the decimal mark, . or ,",
+        ),
+        add("--encoding", help="such as cp1251"),
+        add("--sparse", action="store_true", help="hold a large table as sparse"),
+        add("--max-bytes", type=int, metavar="N", help="the size limit, decompressed"),
+    ]
+    return parser, [action.dest for action in reading]
