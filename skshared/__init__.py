@@ -4,6 +4,7 @@ from . import datasets
 from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._eva import EvaTest
 from .core._messages import InputWarning, ModelCheckWarning, SparseDataWarning
+from .io._read import read_counts
 from .richness._bounds import Chao1, Chao2, SharedChao1, SharedChao2
 from .richness._coverage import ACE, ICE, SharedACE
 from .richness._jackknife import Jackknife
@@ -14,7 +15,19 @@ from .similarity._estimators import (
     Morisita,
     MorisitaHorn,
 )
+from .similarity._pairwise import (
+    pairwise_dissimilarity,
+    pairwise_shared,
+    pairwise_similarity,
+)
 from .workflow._compare import compare
+from .workflow._simulate import simulate
+from .workflow._sweep import sweep
+from .workflow._transformers import (
+    PairwiseDissimilarity,
+    PairwiseSimilarity,
+    RichnessFeatures,
+)
 
 __version__ = "0.1.0"
 
@@ -32,6 +45,9 @@ __all__ = [
     "ModelCheckWarning",
     "Morisita",
     "MorisitaHorn",
+    "PairwiseDissimilarity",
+    "PairwiseSimilarity",
+    "RichnessFeatures",
     "SharedACE",
     "SharedChao1",
     "SharedChao2",
@@ -39,4 +55,10 @@ __all__ = [
     "SpeciesAccumulation",
     "compare",
     "datasets",
+    "pairwise_dissimilarity",
+    "pairwise_shared",
+    "pairwise_similarity",
+    "read_counts",
+    "simulate",
+    "sweep",
 ]

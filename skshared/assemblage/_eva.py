@@ -321,7 +321,8 @@ def _verdict(check: ModelCheck | None) -> str:
     if not check.df:
         return "too few counts to check"
     outcome = "passed" if check.passed else "failed"
-    return f"{outcome} (dispersion {check.dispersion:.3g}, p = {check.pvalue:.2g})"
+    pvalue = "p < 0.001" if check.pvalue < 0.001 else f"p = {check.pvalue:.2g}"
+    return f"{outcome} (dispersion {check.dispersion:.3g}, {pvalue})"
 
 
 def _model_notes(check: ModelCheck | None) -> list[Warning]:

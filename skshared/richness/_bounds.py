@@ -185,7 +185,9 @@ class OneSiteBound(LowerBound):
 
     def _curve(self, shared: Sites) -> EffortCurve:
         slope = self._gradient(shared) - 1
-        unseen = np.array([self.estimate_ - self.observed_])
+        unseen = np.array(
+            [self._formula(shared, shared.weights) - shared.weights.sum()]
+        )
         return EffortCurve(shared, unseen, lambda shares: shares[0] * slope)
 
 

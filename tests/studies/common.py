@@ -4,8 +4,22 @@ import re
 from pathlib import Path
 
 import pandas as pd
+from joblib import Parallel, delayed
+from tqdm import tqdm
 
 DOCS = Path(__file__).parents[2] / "docs"
+
+
+def published(name):
+    """Return a table of a paper's results."""
+    return pd.read_csv(Path(__file__).parent / "published" / f"{name}.csv")
+
+
+def run_all(function, jobs, title):
+    results = Parallel(n_jobs=-1, return_as="generator")(
+        delayed(function)(**job) for job in jobs
+    )
+    return list(tqdm(results, title, len(jobs)))
 
 
 def markdown(table, decimals=3):

@@ -1,0 +1,194 @@
+"""How estimators fare against a known truth."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from ..core._arrays import Array
+from ..core._base import RESULT_COLUMNS
+from ..core._messages import SparseDataWarning, warn
+from ..core._parallel import RandomState, draw_replicates, settled_seed
+from ..core._scalar import ScalarEstimator
+from ..core._sites import Sites, check_site_count
+from ..core._sklearn import N_JOBS, N_REPLICATES, RANDOM_STATE, check_arguments
+from ..datasets._designs import Design
+
+_BATCH_SIZE = 50
+_TRIAL_COLUMNS = ["truth", *RESULT_COLUMNS, "warned"]
+# An estimator, and the one site that it is for; None means all of them.
+_Job = tuple[ScalarEstimator, int | None]
+
+
+def simulate(
+    estimators: Any,
+    design: Design,
+    sample_sizes: Any,
+    *,
+    n_trials: int = 1000,
+    per_trial: bool = False,
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> pd.DataFrame:
+    """Measure estimators on simulated surveys of a design.
+
+    All estimators see the same surveys, and the result does not depend on ``n_jobs``.
+    A similarity is judged against the index of the complete assemblages.
+
+    Parameters
+    ----------
+    estimators : estimator, list or dict
+        Estimators of richness, shared richness or similarity; a dict names them. Those
+        for one site are run on each site.
+    design : Design
+        The truth, from `datasets.make_design` or `datasets.make_survey_design`.
+    sample_sizes : int, tuple or list
+        Individuals or sampling units: a number for every site, a *tuple* with one for
+        each site, or a *list* of such settings.
+    n_trials : int, default=1000
+        Surveys for each setting.
+    per_trial : bool, default=False
+        Return each trial's results instead of their summary.
+    random_state : int, Generator, RandomState or None, default=0
+        Seed of the surveys and of the estimators' bootstraps.
+    n_jobs : int, optional
+        Number of joblib workers.
+    verbose : bool, default=False
+        Show a progress bar.
+
+    Returns
+    -------
+    DataFrame
+        One row for each setting and estimator: the means of ``truth``, ``observed`` and
+        ``estimate``; ``bias``, ``sd``, ``mean_se``, ``rmse``; the intervals' ``coverage``
+        and mean ``width``; the share of fits that ``warned``; and ``n_trials``.
+
+    Examples
+    --------
+    >>> from skshared import SharedChao1, datasets, simulate
+    >>> design = datasets.make_design(["II", "III"], n_shared=120)
+    >>> table = simulate(SharedChao1(), design, [200, 800], n_trials=100)
+    >>> table[["sample_sizes", "truth"]]
+      sample_sizes  truth
+    0   (200, 200)  120.0
+    1   (800, 800)  120.0
+    """
+    check_arguments(
+        "simulate",
+        design=(design, [Design]),
+        n_trials=(n_trials, N_REPLICATES),
+        random_state=(random_state, RANDOM_STATE),
+        n_jobs=(n_jobs, N_JOBS),
+    )
+    jobs = _jobs(estimators, design)
+    several = isinstance(sample_sizes, list | range | np.ndarray) and len(sample_sizes)
+    settings = [design._sizes(s) for s in (sample_sizes if several else [sample_sizes])]
+    seed, tables = settled_seed(random_state), []
+    for sizes in settings:
+        label = tuple(sizes.tolist())
+        draw = partial(_trials, list(jobs.values()), design, sizes)
+        progress = f"samples of {label}" if verbose else None
+        results = draw_replicates(
+            draw, n_trials, _BATCH_SIZE, seed, n_jobs=n_jobs, progress=progress
+        )
+        if lost := np.isnan(results[:, :, 0]).any(axis=1).sum():
+            warn(
+                f"In {lost} of {n_trials} trials with samples of {label}, a site had no "
+                "species at all. Those trials are left out; use larger samples.",
+                SparseDataWarning,
+            )
+        for name, rows in zip(jobs, results.swapaxes(0, 1), strict=True):
+            trials = pd.DataFrame(rows, columns=_TRIAL_COLUMNS).dropna(subset="truth")
+            table = (
+                trials.reset_index(names="trial") if per_trial else _summarise(trials)
+            )
+            table.insert(0, "sample_sizes", [label] * len(table))
+            table.insert(0, "estimator", name)
+            tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _jobs(estimators: Any, design: Design) -> dict[str, _Job]:
+    if isinstance(estimators, Mapping):
+        named = dict(estimators)
+    else:
+        listed = estimators if isinstance(estimators, list | tuple) else [estimators]
+        named = {" ".join(repr(estimator).split()): estimator for estimator in listed}
+    jobs: dict[str, _Job] = {}
+    for name, estimator in named.items() or [("nothing", None)]:
+        if not isinstance(estimator, ScalarEstimator):
+            raise ValueError(
+                f"simulate takes estimators of richness, shared richness or similarity, such "
+                f"as SharedChao1(), but got {estimator!r}."
+            )
+        estimator._validate_params()
+        if estimator.data_type != design._data_type:
+            raise ValueError(
+                f"{name} is for {estimator.data_type} data, but the design gives "
+                f"{design._data_type} data. Change the estimator, or the design's data_type."
+            )
+        if estimator._site_range[1] == 1 < len(design._names):
+            jobs |= {
+                f"{name} at {site}": (clone(estimator), i)
+                for i, site in enumerate(design._names)
+            }
+        else:
+            check_site_count(name, len(design._names), *estimator._site_range)
+            jobs[name] = clone(estimator), None
+    return jobs
+
+
+def _trials(
+    jobs: list[_Job],
+    design: Design,
+    sizes: Array,
+    rng: np.random.Generator,
+    n_trials: int,
+) -> Array:
+    """Return trials by estimators by `_TRIAL_COLUMNS`."""
+    jobs = [
+        (clone(estimator), site) for estimator, site in jobs
+    ]  # threads share the list
+    n_units = sizes if design._data_type == "incidence" else None
+    results = np.full((n_trials, len(jobs), len(_TRIAL_COLUMNS)), np.nan)
+    known, truths = None, []
+    for trial in results:
+        assemblages = design._assemblages(rng)
+        if known is None or not np.array_equal(assemblages, known):
+            known, complete = assemblages, Sites.from_counts(assemblages, design._names)
+            truths = [e._true_value(_only(complete, site)) for e, site in jobs]
+        counts, seed = design._counts(rng, assemblages, sizes), settled_seed(rng)
+        if not counts.any(axis=1).all():
+            continue
+        sites = Sites.from_counts(counts, design._names, n_units)
+        for row, (estimator, site), truth in zip(trial, jobs, truths, strict=True):
+            estimator.random_state = seed
+            estimator._fit_sites(_only(sites, site))
+            row[:] = truth, *estimator._numbers(), bool(estimator.warnings_)
+    return results
+
+
+def _only(sites: Sites, site: int | None) -> Sites:
+    return sites if site is None else sites.select([site])
+
+
+def _summarise(trials: pd.DataFrame) -> pd.DataFrame:
+    covered = trials.truth.between(trials.ci_low, trials.ci_high).astype(float)
+    with np.errstate(invalid="ignore"):  # Kulczynski's index can be infinite
+        error = trials.estimate - trials.truth
+        summary = {
+            **trials[["truth", "observed", "estimate"]].mean(),
+            "bias": error.mean(skipna=False),
+            "sd": trials.estimate.std(),
+            "mean_se": trials.se.mean(),
+            "rmse": (error**2).mean(skipna=False) ** 0.5,
+            "coverage": covered.where(trials.ci_low.notna()).mean(),
+            "width": (trials.ci_high - trials.ci_low).mean(),
+            "warned": trials.warned.mean(),
+            "n_trials": len(trials),
+        }
+    return pd.DataFrame([summary])
