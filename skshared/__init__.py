@@ -1,6 +1,6 @@
 """Shared species, similarity and assemblage tests for surveys that miss species."""
 
-from . import datasets
+from . import datasets, plotting
 from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._eva import EvaTest
 from .core._messages import InputWarning, ModelCheckWarning, SparseDataWarning
@@ -58,6 +58,7 @@ __all__ = [
     "pairwise_dissimilarity",
     "pairwise_shared",
     "pairwise_similarity",
+    "plotting",
     "read_counts",
     "simulate",
     "sweep",

@@ -28,6 +28,7 @@ def check_model(samples: Sequence[Sample]) -> ModelCheck:
     """Compare each species' spread of counts with that of its own fitted law."""
     statistic, df = 0.0, 0
     for sample in samples:
+        assert sample.counts is not None
         mean = sample.totals() / sample.occupied
         owners = sample.owners()
         spread = np.bincount(owners, (sample.counts - mean[owners]) ** 2)

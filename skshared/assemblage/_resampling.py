@@ -70,5 +70,5 @@ class FittedSite:
         return (
             self.n_units,
             self.n_observed,
-            *(fit.support @ fit.weights for fit in fits),
+            *(float(fit.support @ fit.weights) for fit in fits),
         )

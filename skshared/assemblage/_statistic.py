@@ -64,7 +64,7 @@ def curve_rows(n_units: Sequence[int], data_type: str) -> list[Array]:
     steps = np.arange(2 if data_type == "abundance" else 1, min(n_units) + 1.0)
 
     def block(size: int, occupied: Array) -> Array:
-        return detection_chance(occupied[:, None], np.float64(size), steps)
+        return detection_chance(occupied[:, None], np.array(size, float), steps)
 
     sizes = sorted(set(n_units))
     probes = [block(k, np.unique(np.geomspace(1, k, 400).round())) for k in sizes]

@@ -15,7 +15,7 @@ _FLAGS = {
 }
 _ARGUMENT = re.compile(
     r"\b(species_in|metadata|keep|sample|species|count|label|sheet|skip_rows|delimiter|"
-    r"decimal|encoding|max_bytes|groups|sites|n_units|data_type)=(?:'([^' ]*)')?"
+    r"decimal|encoding|max_bytes|groups|sites|n_units|data_type)=(?:'([^' ]+)')?"
 )
 
 
@@ -27,10 +27,8 @@ def in_flags(message: object) -> str:
         text = text.replace(argument, flag)
 
     def flag_for(match: re.Match[str]) -> str:
-        value = match[2] or ""
-        follows = match.string[match.end() : match.end() + 1]
-        gap = " " if value or follows.isalnum() or follows == "'" else ""
-        return f"--{match[1].replace('_', '-')}{gap}{value if value.isalnum() or not value else repr(value)}"
+        flag, value = f"--{match[1].replace('_', '-')}", match[2]
+        return f"{flag} {value}" if value else flag
 
     return _ARGUMENT.sub(flag_for, text)
 
@@ -84,6 +82,6 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     )
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = safe[name].map(_as_text)
+    text = safe.to_csv(lineterminator="\n")
     # Excel takes a file for UTF-8 only if it has the byte-order mark.
-    labels = f"{[*safe.index, *safe.columns, *safe.select_dtypes(exclude='number').to_numpy().flat]}"
-    safe.to_csv(path, encoding="utf-8" if labels.isascii() else "utf-8-sig")
+    path.write_text(text, "utf-8" if text.isascii() else "utf-8-sig")

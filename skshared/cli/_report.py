@@ -37,7 +37,10 @@ def report(table: pd.DataFrame, options: Namespace) -> pd.DataFrame:
     if options.groups and n_units:
         raise ValueError("groups= cannot pool samples that are incidence frequencies.")
     table = table.set_axis(labels)
-    data = {"groups": labels.to_numpy() if options.groups else None, "n_units": n_units}
+    data: dict[str, Any] = {
+        "groups": labels.to_numpy() if options.groups else None,
+        "n_units": n_units,
+    }
     if options.matrix:
         result = _matrix(table, data, options)
         text = matrix_text(result)

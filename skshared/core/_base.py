@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -235,8 +235,8 @@ class Method(BaseEstimator, ABC):
 
     def _label(self) -> str:
         """Name the method by its class and the choices that set it apart."""
-        defaults = {field.name: field.default for field in fields(self)}
-        defaults["index"] = MISSING  # an index is always worth naming
+        defaults: dict[str, Any] = {field.name: field.default for field in fields(self)}
+        defaults["index"] = None  # an index is always worth naming
         chosen = [
             value if isinstance(value, str) else f"{name}={value}"
             for name, value in getattr(

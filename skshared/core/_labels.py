@@ -15,11 +15,11 @@ _METADATA_WORDS = """
     location lon long longitude moisture month northing number ph plot precipitation
     quadrat rainfall rep replicate richness salinity sample season site slope station
     subplot temp temperature time transect treatment unit units visit week year
-    plots quadrats samples sum total totals subtotal
+    plots quadrats samples count abundance individuals reads sum total totals subtotal
 """
 _QUALIFIERS = """
-    grand n no nr num of all count counts row column species reads individuals
-    abundance code name size sampling water soil air mean min max decimal m cm km mm
+    grand n no nr num of all counts row column species
+    code name size sampling water soil air mean min max decimal m cm km mm
     c ha deg x y utm
 """
 _METADATA = frozenset(_METADATA_WORDS.split())

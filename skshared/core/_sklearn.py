@@ -14,6 +14,7 @@ __all__ = ["Interval", "Options", "StrOptions"]
 
 DATA_TYPE = [StrOptions({"abundance", "incidence"})]
 PROPER_FRACTION = [Interval(Real, 0, 1, closed="neither")]
+POSITIVE_NUMBER = [Interval(Real, 0, None, closed="neither")]
 POSITIVE_INTEGER = [Interval(Integral, 1, None, closed="left")]
 NON_NEGATIVE_INTEGER = [Interval(Integral, 0, None, closed="left")]
 N_REPLICATES = [Interval(Integral, 2, None, closed="left")]

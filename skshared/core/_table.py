@@ -158,7 +158,7 @@ def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None
             "list, dict, array, Series or DataFrame; read_counts reads a file."
         )
     if np.ma.isMaskedArray(data):
-        return data.astype(float).filled(np.nan), None, None
+        return np.ma.filled(data.astype(float), np.nan), None, None
     return _from_sequence(data, name), None, None
 
 
@@ -231,7 +231,8 @@ def _refuse_text(cell: object, table: Table, row: int, column: int) -> NoReturn:
         raise ValueError(f"{fault} Complex data not supported; pass real numbers.")
     if isinstance(cell, Mapping | Set | list):  # worded as scikit-learn's checks expect
         raise TypeError(
-            f"{fault} Each cell of the argument must be neither a container nor a string, but a number."
+            f"{fault} Each cell of the argument must be neither "
+            "a container nor a string, but a number."
         )
     way_out = (
         "Pass one count per species; collections.Counter counts a list of names."

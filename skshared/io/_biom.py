@@ -50,7 +50,7 @@ def read_biom(content: bytes | str, options: Options) -> pd.DataFrame:
     if not (counts.data % 1).any():
         counts = counts.astype(np.int64)
     fields = [str(name) for name in (parsed.metadata() or [{}])[0]]
-    levels = [(None, parsed.ids().tolist())]
+    levels: list[tuple[str | None, Any]] = [(None, parsed.ids().tolist())]
     for name in (
         fields[find(wanted, fields, "metadata")] for wanted in options.metadata
     ):

@@ -79,7 +79,10 @@ class Rows:
         lines = first_line + np.arange(len(lengths))
         if (breaks := np.array([text.count("\n") for text in known])).any():
             lines += np.append(0, np.cumsum(breaks[codes]))[starts]
-        trimmed = [unicodedata.normalize("NFC", text.strip(_PADDING)) for text in known]
+        trimmed = [
+            unicodedata.normalize("NFC", text.strip(_PADDING).replace("\u00a0", " "))
+            for text in known
+        ]
         merged, texts = pd.factorize(np.array(trimmed, dtype=object))
         if len(texts) < len(trimmed):
             codes = merged.astype(np.int32)[codes]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from ._cells import Rows
 from ._numbers import is_number
@@ -34,7 +35,7 @@ def split_text(text: str, delimiter: str | None, skip_rows: int) -> Rows:
     return replace(rows, ends_abruptly=not text.endswith("\n"))
 
 
-def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> "csv.Reader":
+def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Any:
     if delimiter == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
@@ -62,7 +63,9 @@ def _detect_delimiter(lines: list[str]) -> str:
     sample = list(islice(filled, _LINES_SAMPLED))
 
     def evidence(delimiter: str) -> tuple[int, int]:
-        rows = [next(_reader([line], delimiter, strict=False), []) for line in sample]
+        rows: list[list[str]] = [
+            next(_reader([line], delimiter, strict=False), []) for line in sample
+        ]
         split = [row for row in rows if len(row) > 1]
         return sum(is_number(c.strip()) for row in split for c in row[:30]), len(split)
 

@@ -71,10 +71,8 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
             )
         return (filled or sheets)[0]
     for position, title in enumerate(titles):
-        if (
-            wanted == position
-            or str(wanted).casefold() == title.casefold()
-            and isinstance(wanted, str)
+        if wanted == position or (
+            str(wanted).casefold() == title.casefold() and isinstance(wanted, str)
         ):
             return sheets[position]
     raise ValueError(

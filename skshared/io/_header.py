@@ -18,7 +18,7 @@ def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Gri
         rows = rows.only(slice(_first_table_row(rows), None))
     if not (_has_header(rows) if header is None else header):
         grid = rows.grid(_usual(rows.lengths))
-        return None, grid.take(columns=grid.codes.any(axis=0))
+        return None, grid.take(columns=grid.codes.max(axis=0) != BLANK)
     headings, body = rows.texts(0), rows.only(slice(1, None))
     if not len(body):
         raise ValueError(
@@ -79,14 +79,9 @@ def _has_header(rows: Rows) -> bool:
     corner, *others = row[row != BLANK]
     numeric = rows.vocabulary.numeric
     if not numeric[others].all() or not (others or numeric[corner]):
-        # A stray word among many numbers is a bad cell, not a header.
-        if (
-            numeric[corner]
-            and len(set(others)) < len(others)
-            and numeric[others].mean() > 0.5
-        ):
-            return False
-        return True
+        # A stray word among repeated numbers is a bad cell, not a header.
+        repeats = len(set(others)) < len(others)
+        return not (numeric[corner] and repeats and numeric[others].mean() > 0.5)
     texts = rows.texts(0)
     if numeric[corner]:
         distinct = len(set(row[row != BLANK])) == len(others) + 1

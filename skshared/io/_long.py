@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..core._arrays import Array
+from ..core._labels import plain
 from ..core._messages import InputWarning, show_some, warn
 from ._cells import BLANK, Grid
 from ._frame import count_frame, sample_index
@@ -54,6 +55,7 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
         for i in range(len(headings))
         if i not in {species, *sample, *metadata, *status}
     ]
+    grid = _without_totals(grid, [species, *sample], options)
     counts = _record_counts(headings, grid, others, status, options)
 
     for column in sample:
@@ -112,6 +114,24 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
     return count_frame(matrix, index, list(grid.vocabulary.texts[names]), options)
 
 
+def _without_totals(grid: Grid, columns: list[int], options: Options) -> Grid:
+    kept, texts = {plain(name) for name in options.keep}, grid.vocabulary.texts
+    labels = pd.unique(grid.codes[:, columns].ravel())
+    totals = [
+        code
+        for code in labels
+        if is_a("total", texts[code]) and plain(texts[code]) not in kept
+    ]
+    if not totals:
+        return grid
+    warn(
+        f"Left out the records of {show_some(texts[totals])} as totals. "
+        "Name it in keep= if it is data.",
+        InputWarning,
+    )
+    return grid.take(np.isin(grid.codes[:, columns], totals).sum(axis=1) == 0)
+
+
 def _only(headings: list[str], argument: str, candidates: list[int]) -> list[int]:
     if len(candidates) != 1:
         several = " (or a list of them)" if argument == "sample" else ""
@@ -145,7 +165,10 @@ def _count_column(
         for i in others
         if grid.vocabulary.numeric[grid.codes[:, i]].mean() > 0.5
     ]
-    advice = f"If {show_some(numeric)} holds the counts, name it in count=; if not, give count=False."
+    advice = (
+        f"If {show_some(numeric)} holds the counts, name it in count=; if not, give "
+        "count=False."
+    )
     if numeric and not options.long:
         raise ValueError(
             f"This looks like a long table, but its count column is unclear. {advice}"
@@ -163,11 +186,16 @@ def _record_counts(
     options: Options,
 ) -> Array:
     absent = np.zeros(len(grid.lines), bool)
-    for column in status:  # Darwin Core
-        says_absent = np.array(
-            [text.casefold() == "absent" for text in grid.vocabulary.texts]
+    for i in status:  # Darwin Core
+        said = pd.Series(grid.texts(i)).str.casefold().str.replace(" ", "")
+        absent |= said.isin(["absent", "notdetected"]).to_numpy()
+        _require(
+            absent | said.isin(["present", "detected", ""]).to_numpy(),
+            grid,
+            headings,
+            i,
+            "is neither present nor absent. Make it one of those, or drop the record.",
         )
-        absent |= says_absent[grid.codes[:, column]]
     column = _count_column(headings, grid, others, options)
     if column is None:
         return (~absent).astype(np.int64)

@@ -20,7 +20,7 @@ _KINDS = {
         "id": "id|idno|no|nr|index|name|label|code|x|row|unnamed0",
         "covariate": "latitude|longitude|depth|temperature|elevation|altitude|salinity",
         "total": "(grand|sub|row|col|column)?(totals?|sums?|totaal|totale|suma|somme|summe|"
-        "gesamt|итого|всего|合計|合计)(counts?|reads|individuals|abundance|species)?|all",
+        "gesamt|итого|всего|合計|合计)(counts?|reads|individuals|abundance|species)?",
         "n_units": "(n|num|noof|numberof)(sampling)?(plot|quadrat|unit|sample)s?|"
         "(sampling)?(plot|quadrat|unit)(s|no|count)",
     }.items()

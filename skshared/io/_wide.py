@@ -126,7 +126,9 @@ def _label_column(
     if not corner or is_a("species", corner) or is_a("sample", corner):
         return 0
     for i, heading in enumerate(headings[:12]):  # after Family and the like
-        if is_a("species", heading) and wordy[grid.codes[:, i]].mean() > 0.5:
+        if is_a("species", heading) and (
+            heading.startswith("#") or wordy[grid.codes[:, i]].mean() > 0.5
+        ):
             return i
     if plain(corner) in map(plain, options.keep):
         return None

@@ -39,7 +39,7 @@ class RichnessEstimator(ScalarEstimator):
         sites = self._reduce(self._sites)
         self._set_estimate(sites.weights.sum(), self._formula(sites, sites.weights))
         variance = delta_variance(self._gradient(sites), sites.weights, self.estimate_)
-        self._set_uncertainty(np.sqrt(variance), "delta method")
+        self._set_uncertainty(float(np.sqrt(variance)), "delta method")
         return frequency_notes(self._sites) + self._diagnose(sites)
 
     def _gradient(self, sites: Sites) -> Array:

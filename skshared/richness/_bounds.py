@@ -63,7 +63,7 @@ class LowerBound(RichnessEstimator):
         --------
         >>> from skshared import SharedChao1, datasets
         >>> SharedChao1().fit(*datasets.load_lep()).predict([0.5, 1, 2]).round(1)
-        array([0])
+        array([15.2, 26. , 37.1])
         """
         self._check_fit_is_current()
         efforts = _read_efforts(effort)
@@ -108,7 +108,7 @@ class LowerBound(RichnessEstimator):
         --------
         >>> from skshared import SharedChao1, datasets
         >>> round(SharedChao1().fit(*datasets.load_lep()).effort_for(0.8), 1)
-        0
+        1.7
         """
         self._check_fit_is_current()
         check_arguments("effort_for", fraction=(fraction, PROPER_FRACTION))
@@ -218,7 +218,7 @@ class Chao1(OneSiteBound):
     >>> seedlings, trees = datasets.load_lep()
     >>> chao1 = Chao1().fit(trees)
     >>> chao1.observed_, round(chao1.estimate_, 1), round(chao1.se_, 1)
-    (0)
+    (43.0, 69.2, 14.6)
     """
 
 
@@ -386,7 +386,7 @@ class SharedChao2(SharedBound):
     >>> from skshared import SharedChao2
     >>> wood, field = [1, 1, 2, 2, 5, 0], [1, 3, 2, 1, 4, 2]
     >>> round(SharedChao2().fit(wood, field, n_units=(6, 8)).estimate_, 2)
-    0
+    7.77
     """
 
     data_type = "incidence"

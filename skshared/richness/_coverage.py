@@ -95,7 +95,7 @@ class ACE(CoverageEstimator):
     >>> seedlings, trees = datasets.load_lep()
     >>> ace = ACE().fit(seedlings)
     >>> round(ace.estimate_, 1), round(ace.coverage_, 3)
-    (0, 0)
+    (92.1, 0.857)
     """
 
 
@@ -119,7 +119,7 @@ class ICE(CoverageEstimator):
     --------
     >>> from skshared import ICE
     >>> round(ICE().fit([1, 1, 1, 2, 2, 4, 7], n_units=8).estimate_, 1)
-    0
+    10.8
     """
 
     data_type = "incidence"
@@ -157,7 +157,7 @@ class SharedACE(SharedEstimator, CoverageEstimator):
     >>> from skshared import SharedACE, datasets
     >>> shared = SharedACE().fit(*datasets.load_lep())
     >>> shared.observed_, round(shared.estimate_, 1)
-    (0, 0)
+    (26.0, 43.1)
     """
 
     n_bootstrap: int = 1000

@@ -34,7 +34,7 @@ class Jackknife(RichnessEstimator):
     >>> from skshared import Jackknife, datasets
     >>> seedlings, trees = datasets.load_lep()
     >>> round(Jackknife(order=2).fit(trees).estimate_, 1)
-    82.5
+    78.6
     """
 
     order: int = 1

@@ -116,7 +116,7 @@ class BlockPairs:
         x, y = self._common
 
         def product(dtype: type) -> Array:
-            left = first(x).astype(dtype, copy=False)
+            left: Array = first(x).astype(dtype, copy=False)
             same = x is y and first is second  # BLAS then does half the work
             return left @ (left if same else second(y).astype(dtype, copy=False)).T
 

@@ -75,7 +75,9 @@ def classic_limit_draws(
     )
 
     def index_of(each: Array, shared: Array) -> Array:
-        return index_of_richness(index, *each, np.minimum(shared, each.min(axis=0)))
+        return index_of_richness(
+            index, each[0], each[1], np.minimum(shared, each.min(axis=0))
+        )
 
     return index_of(many[:2], few[2]), index_of(few[:2], many[2])
 

@@ -147,7 +147,9 @@ class OverlapIndex(Similarity):
         return np.inf if self.index == _formulas.UNBOUNDED_INDEX else 1
 
     def _calibrated_limits(self, replicates: Array) -> tuple[float, float]:
-        return _calibration.limits_of_draws(*replicates[:, 1:].T, self._level)
+        return _calibration.limits_of_draws(
+            replicates[:, 1], replicates[:, 2], self._level
+        )
 
     def _diagnose(self, pairs: Pairs) -> list[Warning]:
         notes = frequency_notes(self._sites) if self.adjusted else []

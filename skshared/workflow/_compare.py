@@ -83,7 +83,10 @@ def compare(
     >>> from skshared import compare, datasets
     >>> table = compare(*datasets.load_lep())
     >>> table.loc["shared species", ["observed", "estimate"]].round(1)
-    0
+                 observed  estimate
+    method
+    SharedChao1      26.0      43.2
+    SharedACE        26.0      43.1
     """
     check_arguments(
         "compare",

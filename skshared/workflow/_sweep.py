@@ -54,7 +54,10 @@ def sweep(
     >>> from skshared import SharedACE, datasets, sweep
     >>> table = sweep(SharedACE(), {"cutoff": [5, 10, 20]}, *datasets.load_lep())
     >>> table[["cutoff", "estimate"]].round(1)
-    0
+       cutoff  estimate
+    0       5      43.6
+    1      10      43.1
+    2      20      54.7
     """
     check_arguments("sweep", estimator=(estimator, [Method]), n_jobs=(n_jobs, N_JOBS))
     grid = list(ParameterGrid(param_grid))

@@ -304,7 +304,7 @@ class RichnessFeatures(TableTransformer):
 
     def _estimators(self) -> list[RichnessEstimator | None]:
         """Return the estimators, with None for the observed count."""
-        estimators = []
+        estimators: list[RichnessEstimator | None] = []
         for given in self.estimators or [None]:
             named = isinstance(given, str)
             if named and given == "observed":

@@ -1,0 +1,18 @@
+"""Plots of the results. They need matplotlib, from the ``plot`` extra.
+
+Each function takes ``ax`` and returns the Axes it drew on. A figure that it makes is
+sized to fit its labels; give your own figures ``layout="constrained"`` for the same.
+"""
+
+from ._curves import plot_accumulation, plot_effort
+from ._estimates import plot_bootstrap, plot_comparison, plot_sweep
+from ._heatmap import plot_heatmap
+
+__all__ = [
+    "plot_accumulation",
+    "plot_bootstrap",
+    "plot_comparison",
+    "plot_effort",
+    "plot_heatmap",
+    "plot_sweep",
+]

@@ -1,0 +1,151 @@
+"""Plots of species against sampling effort."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from ..assemblage._accumulation import SpeciesAccumulation
+from ..assemblage._eva import EvaTest
+from ..core._docs import fill_docstring
+from ..core._sklearn import POSITIVE_NUMBER, check_arguments
+from ..richness._bounds import (
+    FURTHEST_RELIABLE_EFFORT,
+    Chao1,
+    Chao2,
+    LowerBound,
+    SharedChao1,
+    SharedChao2,
+)
+from ._style import (
+    GREY,
+    PLOT_DOCS,
+    add_legend,
+    axes_for,
+    label_axes,
+    percent,
+    series_style,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _draw_curve(ax: "Axes", curve: pd.DataFrame, surveyed: float, series: int) -> Any:
+    """Draw a band, a solid line up to a marker at today's survey, and dashes after."""
+    style = series_style(series)
+    colour, estimate = style["color"], curve["estimate"]
+    ax.fill_between(
+        curve.index,
+        curve["ci_low"],
+        curve["ci_high"],
+        color=colour,
+        alpha=0.18,
+        linewidth=0,
+    )
+    ax.plot(estimate[curve.index >= surveyed], linestyle="--", color=colour)
+    so_far = estimate[curve.index <= surveyed]
+    return ax.plot(
+        so_far, markevery=[-1] if so_far.index[-1] == surveyed else [], **style
+    )[0]
+
+
+@fill_docstring(PLOT_DOCS)
+def plot_effort(
+    *estimators: LowerBound,
+    max_effort: float = FURTHEST_RELIABLE_EFFORT,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Plot rarefaction (solid) and extrapolation (dashed) curves, with bands.
+
+    Parameters
+    ----------
+    *estimators : Chao1, Chao2, SharedChao1 or SharedChao2
+        Fitted estimators, one curve each.
+    max_effort : float, default=3
+        How far to go, in multiples of today's effort.
+    {ax}
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from skshared import Chao1, datasets, plotting
+    >>> ax = plotting.plot_effort(*[Chao1().fit(site) for site in datasets.load_lep()])
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['seedlings', 'trees', 'extrapolated']
+    """
+    for estimator in estimators or [None]:
+        check_arguments(
+            "plot_effort",
+            estimators=(estimator, [Chao1, Chao2, SharedChao1, SharedChao2]),
+        )
+    check_arguments("plot_effort", max_effort=(max_effort, POSITIVE_NUMBER))
+    efforts = np.union1d(
+        np.linspace(0, min(max_effort, 1), 41), np.linspace(0, max_effort, 41)
+    )
+    curves = [
+        estimator.predict(efforts, return_interval=True) for estimator in estimators
+    ]
+    ax, entries = axes_for(ax), []
+    for i, (estimator, curve) in enumerate(zip(estimators, curves, strict=True)):
+        *others, last = map(str, estimator.site_names_)
+        name = f"shared by {', '.join(others)} and {last}" if others else last
+        entries.append((_draw_curve(ax, curve, 1, i), name))
+    if max_effort > 1:
+        entries.append((ax.plot([], linestyle="--", color=GREY)[0], "extrapolated"))
+    levels = " or ".join(dict.fromkeys(percent(e.confidence_level) for e in estimators))
+    label_axes(
+        ax, "Sampling effort (1 = this survey)", f"Species seen, with {levels} interval"
+    )
+    ax.set(xlim=(0, max_effort), ylim=(0, None))
+    add_legend(ax, entries)
+    return ax
+
+
+@fill_docstring(PLOT_DOCS)
+def plot_accumulation(
+    estimator: EvaTest | SpeciesAccumulation, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot the accumulation curves behind an assemblage test, or one site's curve.
+
+    Parameters
+    ----------
+    estimator : EvaTest or SpeciesAccumulation
+        A fitted one.
+    {ax}
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from skshared import EvaTest, datasets, plotting
+    >>> sites = [datasets.make_quadrats(random_state=seed) for seed in (1, 2)]
+    >>> plotting.plot_accumulation(EvaTest(n_bootstrap=0).fit(*sites)).get_xlabel()
+    'Sampling units'
+    """
+    check_arguments(
+        "plot_accumulation", estimator=(estimator, [EvaTest, SpeciesAccumulation])
+    )
+    check_is_fitted(estimator)
+    ax = axes_for(ax)
+    if isinstance(estimator, EvaTest):
+        by_site = estimator.curves_.groupby(level="site", sort=False)
+        curves = [curve.droplevel("site") for _, curve in by_site]
+        verdict = f"Do the assemblages differ? p = {estimator.pvalue_:.3g}"
+        ax.text(0.98, 0.03, verdict, ha="right", transform=ax.transAxes)
+    else:
+        curves = [estimator.summary()]
+    lines = [_draw_curve(ax, curve, len(curve), i) for i, curve in enumerate(curves)]
+    label_axes(
+        ax, "Sampling units", f"Species seen, with {percent(estimator._level)} interval"
+    )
+    ax.set(xlim=(0, None), ylim=(0, None))
+    ax.locator_params(axis="x", integer=True)
+    add_legend(ax, list(zip(lines, estimator.site_names_, strict=True)))
+    return ax

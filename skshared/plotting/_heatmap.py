@@ -1,0 +1,112 @@
+"""A clustered heat map of an all-pairs matrix."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from ..core._arrays import Array
+from ..core._docs import fill_docstring
+from ._style import GREY, PLOT_DOCS, axes_for, room_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LABELS = 60
+
+
+@fill_docstring(PLOT_DOCS)
+def plot_heatmap(
+    matrix: Any, *, label: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot a square matrix, with its samples ordered by average-linkage clustering.
+
+    Empty samples come last, in grey. Beyond 60 samples, only some are labelled.
+
+    Parameters
+    ----------
+    matrix : DataFrame or array
+        From one of the pairwise functions, without ``Y``. A zero diagonal marks a
+        dissimilarity.
+    label : str, optional
+        The colour bar's label; by default "Similarity" or "Dissimilarity".
+    {ax}
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from skshared import pairwise_similarity, plotting
+    >>> matrix = pairwise_similarity([[5, 1], [1, 9], [6, 1]], metric="bray_curtis")
+    >>> [text.get_text() for text in plotting.plot_heatmap(matrix).get_yticklabels()]
+    ['1', '0', '2']
+    """
+    frame = pd.DataFrame(matrix)
+    values = frame.to_numpy(float)
+    if len(frame) != frame.shape[1] or not np.allclose(
+        values, values.T, equal_nan=True
+    ):
+        raise ValueError(
+            "matrix must be square and symmetric: call a pairwise function without Y."
+        )
+    known = ~np.isnan(values.diagonal())
+    inner = values[np.ix_(known, known)]
+    if known.sum() < 2 or not np.isfinite(inner).all():
+        raise ValueError(
+            "Clustering needs at least two samples that are not empty, and finite values: "
+            "use an index other than Kulczynski's."
+        )
+    is_distance = not inner.diagonal().any()
+    distances = squareform(inner if is_distance else inner.max() - inner, checks=False)
+    tree = hierarchy.linkage(distances, "average")
+    order = np.append(
+        np.flatnonzero(known)[hierarchy.leaves_list(tree)], np.flatnonzero(~known)
+    )
+    ticks = np.arange(0, len(order), -(-len(order) // _MOST_LABELS))
+    names = [
+        ", ".join(map(str, n)) if isinstance(n, tuple) else str(n)
+        for n in frame.index[order[ticks]]
+    ]
+    side = max(3.5, 0.16 * len(ticks)) + room_for(names)
+    ax = axes_for(ax, side + 1.6, side + 1.2)
+    ax.set_facecolor("0.8")
+    image = ax.imshow(
+        values[np.ix_(order, order)],
+        cmap="viridis_r" if is_distance else "viridis",
+        aspect="auto",
+        interpolation="nearest",
+    )
+    ax.set_xticks(ticks, names, rotation=90, parse_math=False, fontsize="small")
+    ax.set_yticks(ticks, names, parse_math=False, fontsize="small")
+    ax.set(xlabel="Sample", ylabel="Sample")
+    bar = ax.figure.colorbar(image, ax=ax, shrink=0.7)
+    bar.set_label(
+        label or ("Dissimilarity" if is_distance else "Similarity"), parse_math=False
+    )
+    _draw_tree(ax.inset_axes((0, 1.01, 1, 0.12)), tree, len(order))
+    return ax
+
+
+def _draw_tree(ax: "Axes", tree: Array, n_columns: int) -> None:
+    """Draw the dendrogram; scipy's own recurses too deeply for thousands of samples."""
+    n_leaves = len(tree) + 1
+    x = np.zeros(2 * n_leaves - 1)
+    x[hierarchy.leaves_list(tree)] = np.arange(n_leaves)
+    height = np.append(np.zeros(n_leaves), tree[:, 2])
+    children = tree[:, :2].astype(int)
+    for node, pair in enumerate(children, n_leaves):
+        x[node] = x[pair].mean()
+    ax.hlines(tree[:, 2], x[children[:, 0]], x[children[:, 1]], GREY, linewidth=0.8)
+    ax.vlines(
+        x[children].ravel(),
+        height[children].ravel(),
+        tree[:, 2].repeat(2),
+        GREY,
+        linewidth=0.8,
+    )
+    ax.set(xlim=(-0.5, n_columns - 0.5), ylim=(0, None))
+    ax.set_axis_off()

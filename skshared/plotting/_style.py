@@ -1,0 +1,69 @@
+"""The look that the plots share."""
+
+from collections.abc import Iterable, Sequence
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
+
+from ..core._messages import import_extra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "os^Dv<>Pp"
+GREY = "#555555"
+_INCHES_PER_LETTER = 0.095
+_LEGEND_LETTERS = 70
+
+PLOT_DOCS = {
+    "ax": """
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.""",
+}
+
+
+def series_style(i: int) -> dict[str, Any]:
+    """Tell series apart by marker as well as by colour."""
+    return {"color": COLOURS[i % len(COLOURS)], "marker": _MARKERS[i % len(_MARKERS)]}
+
+
+def axes_for(ax: "Axes | None", width: float = 6.4, height: float = 4.0) -> "Axes":
+    """Return the given Axes, or new ones."""
+    if ax is None:
+        pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
+        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def room_for(labels: Iterable[object]) -> float:
+    """Return the inches that the longest label needs."""
+    return _INCHES_PER_LETTER * max((len(str(label)) for label in labels), default=0)
+
+
+def label_axes(ax: "Axes", x: str, y: str) -> None:
+    """Label both axes, with the text drawn as typed."""
+    ax.set_xlabel(fill(x, 60), parse_math=False)
+    ax.set_ylabel(fill(y, 45), parse_math=False)
+
+
+def add_legend(ax: "Axes", entries: Sequence[tuple[Any, object]]) -> None:
+    """Add a legend above the data; labels may hold ``$`` or start with ``_``."""
+    lengths = [len(str(label)) + 6 for _, label in entries]
+    one_line = sum(lengths) <= _LEGEND_LETTERS
+    legend = ax.legend(
+        [handle for handle, _ in entries],
+        ["label"] * len(entries),
+        frameon=False,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=len(entries) if one_line else max(1, _LEGEND_LETTERS // max(lengths)),
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=fill(str(label), _LEGEND_LETTERS), parse_math=False)
+
+
+def percent(level: float) -> str:
+    """Write a confidence level."""
+    return f"{100 * level:g}%"
