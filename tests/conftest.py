@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -54,3 +55,39 @@ def bci(reference_data):
 @pytest.fixture
 def lep():
     return datasets.load_lep("seedlings")
+
+
+# distributed finds its own address by connecting a socket to a public one. It imports
+# that look-up by name all over, so each process replaces the cached function behind it.
+STAY_LOCAL = """
+import distributed.utils
+distributed.utils._get_ip = lambda *args, **kwargs: "127.0.0.1"
+"""
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    """Connect to a real Dask cluster, with worker processes on 127.0.0.1."""
+    distributed = pytest.importorskip("distributed")
+    folder = tmp_path_factory.mktemp("dask")
+    (folder / "sitecustomize.py").write_text(STAY_LOCAL)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(distributed.utils, "_get_ip", lambda *args, **kwargs: "127.0.0.1")
+        patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+        with (
+            distributed.LocalCluster(
+                n_workers=2,
+                threads_per_worker=1,
+                processes=True,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={
+                    "dashboard_address": "127.0.0.1:0",
+                    "dashboard": False,
+                },
+                local_directory=str(folder),
+            ) as cluster,
+            distributed.Client(cluster) as client,
+        ):
+            yield client
+    gc.collect()

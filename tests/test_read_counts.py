@@ -96,6 +96,7 @@ HABITS = {
         t, lambda c: c + ",0" * (c.isdigit() and c != "007"), ";"
     ),
     "spaced thousands": lambda t: t.replace("1250", "1\u00a0250"),
+    "no-break spaces": lambda t: t.replace("Poa annua", "Poa\u00a0annua", 1),
     "exponents": lambda t: t.replace("1250", "1.25e+03"),
     "spaces": lambda t: recell(t, lambda c: f'"{c}"' if " " in c else c, "   "),
     "quotes and stray spaces": lambda t: recell(t, lambda c: f' "{c} " '),
@@ -332,6 +333,11 @@ def test_suspicious_columns_get_a_notice(read, text, notice):
         read(text, species_in="columns")
 
 
+def test_total_records_of_a_long_table_are_left_out(read):
+    with pytest.warns(sk.InputWarning, match="'Total', 'TOTAL'"):
+        assert_is_the_table(read(LONG + "007,Total,1253\nTOTAL,,1271\n"))
+
+
 def test_blanks_are_zeros_with_one_notice(read):
     with pytest.warns(sk.InputWarning, match="3 blank.*line 2, column 3") as caught:
         assert_is_the_table(read(CLEAN.replace(",0", ",")))
@@ -359,11 +365,14 @@ def test_darwin_core_absences_and_groupings(read):
     assert read(text, count=False).to_numpy().sum() == 1
     with pytest.raises(ValueError, match=r"line 3.*marked absent"):
         read(text.replace(",,absent", ",4,absent"))
+    with pytest.raises(ValueError, match=r"line 2.*'doubtful' is neither"):
+        read(text.replace("present", "doubtful"))
     with pytest.raises(ValueError, match=r"line 3.*differs from an earlier"):
         read(text, metadata="occurrenceStatus")
 
 
-MOTHUR = "unique\tA\t3\t1\t2\t3\t\nunique\tB\t3\t0\t1\t1\t\n0.10\tA\t2\t3\t3\t\n0.10\tB\t2\t1\t1\t\n"
+MOTHUR = "unique\tA\t3\t1\t2\t3\t\nunique\tB\t3\t0\t1\t1\t\n"
+MOTHUR += "0.10\tA\t2\t3\t3\t\n0.10\tB\t2\t1\t1\t\n"
 MOTHUR_HEADER = "label\tGroup\tnumOtus\tx\ty\tz\t\n"
 
 
@@ -431,7 +440,7 @@ def test_size_limits_hold_after_decompression(read):
         zipped("1/data/feature-table.biom", text),
         hdf5.getvalue(),
     ):
-        with pytest.raises(ValueError, match="over the limit of 20,000.*max_bytes"):
+        with pytest.raises(ValueError, match=r"over the limit of 20,000.*max_bytes"):
             read(content, max_bytes=20_000)
     records = "sample,species,count\n" + "".join(f"s{i},t{i},1\n" for i in range(500))
     with pytest.raises(ValueError, match="sparse=True"):

@@ -11,6 +11,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
+from .eva_report import report
 from .eva_trials import null_settings, power_settings, rejection_rates
 
 RATES = Path(__file__).parent / "results/eva.csv"
@@ -70,6 +71,4 @@ def run():
 if __name__ == "__main__":
     if "--report" not in sys.argv:
         run()
-    from .eva_report import report
-
     report(pd.read_csv(RATES))

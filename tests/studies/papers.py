@@ -61,7 +61,8 @@ def chao_2000_row(paper, n_trials=1000, seed=0):
     return compare_row(paper, trials, 200, rounding)
 
 
-def pan_2009_row(paper, n_trials=2000, seed=0, fallback="term"):
+def pan_2009_row(paper, n_trials=2000, seed=0, fallback=None):
+    fallback = fallback or ("all" if len(paper["types"].split()) == 2 else "term")
     design = datasets.make_design(paper["types"].split(), data_type="incidence")
     estimator = sk.SharedChao2(variant=paper["form"], fallback=fallback)
     trials = sk.simulate(
@@ -116,17 +117,19 @@ def reproduce(title, table, run_row, block=None, **options):
 
 def main():
     chao, pan = published("chao_2000_tables_1_2"), published("pan_2009_tables_3_4")
-    classic = pan[pan.form == "classic"]
+    two, three = pan[:30], pan[30:]
+    classic = three[three.form == "classic"]
     counts = [
         reproduce("Chao 2000, Tables 1 and 2", chao, chao_2000_row, "chao-2000"),
+        reproduce("Pan 2009, Table 3", two, pan_2009_row, "pan-2009-two"),
         reproduce(
-            'Pan 2009, Tables 3 and 4, `fallback="term"`', pan, pan_2009_row, "pan-2009"
+            'Pan 2009, Table 4, `fallback="term"`',
+            three,
+            pan_2009_row,
+            "pan-2009-three",
         ),
         reproduce(
-            'Their classic rows, `fallback="all"`',
-            classic,
-            pan_2009_row,
-            fallback="all",
+            'its classic rows, `fallback="all"`', classic, pan_2009_row, fallback="all"
         ),
         reproduce(
             "Chao 2006, Table 9",

@@ -1,0 +1,105 @@
+"""The assemblage study's tables."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .common import markdown, publish, published
+
+VARIANTS = [
+    "chi2 true",
+    "chi2 Chao",
+    "chi2 inf",
+    "boot inf",
+    "boot Chao",
+    "adaptive Chao",
+    "boot raised",
+    "default",
+]
+PAPERS = dict(zip(VARIANTS, ["true", "chao", "inf", "bootstrap"], strict=False))
+LARGEST_SIZE = 0.075
+
+
+def agrees(ours, trials, theirs):
+    """Tell whether a rate is within three standard errors of the paper's 500 trials."""
+    pooled = (ours * trials + theirs * 500) / (trials + 500)
+    return abs(ours - theirs) <= 3 * np.sqrt(
+        pooled * (1 - pooled) * (1 / trials + 1 / 500)
+    )
+
+
+def beside(rates, variant, theirs):
+    theirs = theirs.to_numpy()
+    close = agrees(rates[variant].to_numpy(), rates.trials.to_numpy(), theirs)
+    texts = [f"{a:.3f} ({b:.3f})" for a, b in zip(rates[variant], theirs, strict=True)]
+    return [
+        text if ok else f"**{text}**" for text, ok in zip(texts, close, strict=True)
+    ], int(close.sum())
+
+
+def too_liberal(nulls, variant):
+    """Tell whether any setting, or family of settings, is significantly over the limit.
+
+    Size hardly depends on richness or on the counts' law, so families pool over those.
+    """
+    rejections = (nulls[variant] * nulls.trials).round()
+    tallies = pd.DataFrame({"k": rejections, "n": nulls.trials})
+    family = nulls["second"].str.split().str[1:3].str.join(" ")
+    return any(
+        (stats.binom.sf(part.k - 1, part.n, LARGEST_SIZE) < 0.05 / len(part)).any()
+        for part in (tallies, tallies.groupby(family).sum())
+    )
+
+
+def overview(rates):
+    rows = []
+    for data_type, part in rates.groupby("data_type"):
+        nulls = part[part.group.str.startswith("size")]
+        power = part[part.group.str.startswith("power")].groupby("group", sort=False)
+        for variant in VARIANTS:
+            rows.append(
+                {
+                    "Data": data_type,
+                    "Variant": variant,
+                    "Mean size": nulls[variant].mean(),
+                    "Largest": nulls[variant].max(),
+                    "Holds 0.075": "no" if too_liberal(nulls, variant) else "yes",
+                    **{
+                        name.capitalize(): value
+                        for name, value in power[variant].mean().items()
+                    },
+                }
+            )
+    return markdown(pd.DataFrame(rows))
+
+
+def report(rates):
+    publish("validation.md", "eva", overview(rates))
+    groups = dict(list(rates.groupby(["group", "data_type"])))
+    size, paper = groups["size", "abundance"], published("li_ban_2013_tables_1_2")
+    table, counts = pd.DataFrame({"Setting": size["first"].to_numpy()}), []
+    for variant, column in PAPERS.items():
+        table[variant], n = beside(size, variant, paper[column])
+        counts.append(
+            {
+                "Table": "1 and 2, size",
+                "Column": variant,
+                "Agree": f"{n} of {len(size)}",
+            }
+        )
+    table[VARIANTS[4:]] = size[VARIANTS[4:]].to_numpy()
+    publish("validation-tables.md", "eva-size", markdown(table))
+
+    table = published("li_ban_2013_table_3")
+    for data_type in ("abundance", "incidence"):
+        power = groups["power", data_type]
+        table[f"{data_type}, boot inf"], n = beside(
+            power, "boot inf", table.pop(data_type)
+        )
+        counts.append(
+            {"Table": "3, power", "Column": data_type, "Agree": f"{n} of {len(power)}"}
+        )
+        for variant in ("boot Chao", "default"):
+            table[f"{data_type}, {variant}"] = power[variant].to_numpy()
+    publish("validation-tables.md", "eva-power", markdown(table))
+    publish("validation.md", "eva-agreement", markdown(pd.DataFrame(counts)))

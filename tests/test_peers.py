@@ -1,0 +1,121 @@
+"""Agreement with vegan, mothur and scikit-bio, and each documented difference."""
+
+import numpy as np
+import pytest
+
+import skshared as sk
+
+from . import peers
+from .helpers import simulated_table, thin_data_allowed
+
+pytestmark = thin_data_allowed
+needs_vegan = pytest.mark.skipif(
+    not peers.has_vegan(), reason="R with vegan is not installed"
+)
+needs_mothur = pytest.mark.skipif(
+    not peers.has_mothur(), reason="mothur is not installed"
+)
+
+TABLE = simulated_table(8, 400, 600)
+PAIRS = np.triu_indices(len(TABLE), 1)
+
+
+def in_r(*expressions):
+    return peers.vegan(TABLE, f"list({', '.join(expressions)})")[0]
+
+
+@needs_vegan
+def test_vegdist():
+    calls = {
+        "chao_jaccard": '"chao"',
+        "bray_curtis": '"bray"',
+        "morisita_horn": '"horn"',
+        "morisita": '"morisita"',
+        "jaccard": '"jaccard", binary = TRUE',
+        "sorensen": '"bray", binary = TRUE',
+        "kulczynski_cody": '"kulczynski", binary = TRUE',
+    }
+    ours = [sk.pairwise_dissimilarity(TABLE, metric=metric)[PAIRS] for metric in calls]
+    assert np.ravel(ours) == pytest.approx(
+        in_r(*[f"vegdist(x, {c})" for c in calls.values()])
+    )
+
+
+@needs_vegan
+def test_rarefy_and_specaccum():
+    sizes = np.array([1, 10, 299, 600])
+    ours = [
+        *sk.Chao1().fit(TABLE[0]).predict(sizes / 600),
+        *sk.Chao2().fit(TABLE).predict(np.arange(1, 9) / 8),
+        *sk.SpeciesAccumulation().fit(TABLE).estimate_,
+        *sk.SpeciesAccumulation().fit(TABLE).se_,
+    ]
+    curve = 'specaccum(x, "exact", conditioned = FALSE, gamma = "chao")'
+    theirs = in_r(
+        "rarefy(x[1, ], c(1, 10, 299, 600))",
+        *[f"{curve}${v}" for v in ("richness", "richness", "sd")],
+    )
+    assert ours == pytest.approx(theirs)
+
+
+@needs_vegan
+def test_estimate_r_and_specpool():
+    chao2 = sk.Chao2().fit(TABLE)
+    ours = [
+        sk.Chao1(variant="bias_corrected", finite_sample=False).fit(TABLE[0]).estimate_,
+        sk.ACE().fit(TABLE[0]).estimate_,
+        chao2.estimate_,
+        chao2.se_,
+        *(
+            sk.Jackknife(order=k, data_type="incidence").fit(TABLE).estimate_
+            for k in (1, 2)
+        ),
+    ]
+    theirs = in_r(
+        'estimateR(x[1, ])[c("S.chao1", "S.ACE")]',
+        'specpool(x)[c("chao", "chao.se", "jack1", "jack2")]',
+    )
+    assert ours == pytest.approx(theirs)
+
+
+@needs_mothur
+@pytest.mark.parametrize(
+    ("calculator", "ours"),
+    [
+        (
+            "sharedchao",
+            lambda: sk.pairwise_shared(
+                TABLE, estimator=sk.SharedChao1(finite_sample=False)
+            ),
+        ),
+        ("jabund", lambda: sk.pairwise_dissimilarity(TABLE)),
+        ("sorabund", lambda: sk.pairwise_dissimilarity(TABLE, metric="chao_sorensen")),
+        ("jclass", lambda: sk.pairwise_dissimilarity(TABLE, metric="jaccard")),
+        ("braycurtis", lambda: sk.pairwise_dissimilarity(TABLE, metric="bray_curtis")),
+        (
+            "morisitahorn",
+            lambda: sk.pairwise_dissimilarity(TABLE, metric="morisita_horn"),
+        ),
+    ],
+)
+def test_mothur(calculator, ours):
+    theirs = peers.mothur(TABLE, calculator)[0]
+    # Where no shared species is a doubleton, mothur drops the adjustment of jabund and
+    # sorabund; the paper, and vegan, divide by 1.
+    doubletons = (TABLE == 2).astype(int) @ (TABLE > 0).T
+    differs = (doubletons * doubletons.T == 0)[PAIRS] & calculator.endswith("abund")
+    assert ours()[PAIRS][~differs] == pytest.approx(
+        theirs[~differs], rel=1e-5, abs=1e-6
+    )
+    assert (ours()[PAIRS][differs] < theirs[differs]).all()
+
+
+def test_scikit_bio():
+    alpha = pytest.importorskip("skbio.diversity.alpha")
+    for row in TABLE:
+        for corrected, variant in ((True, "bias_corrected"), (False, "classic")):
+            ours = sk.Chao1(variant=variant, finite_sample=False).fit(row)
+            assert ours.estimate_ == pytest.approx(
+                alpha.chao1(row, bias_corrected=corrected)
+            )
+        assert sk.ACE().fit(row).estimate_ == pytest.approx(alpha.ace(row))
