@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -21,7 +20,7 @@ from ..core._sklearn import DATA_TYPE, N_BOOTSTRAP, Interval, StrOptions
 from ._accumulation import CurveMethod, accumulation
 from ._mixtures import Mixture
 from ._model_check import ModelCheck, check_model
-from ._procedure import UNSEEN_INFLATION, Procedure, Resampling, bootstrap_pvalue
+from ._procedure import Procedure, Resampling, as_adaptive, bootstrap_pvalue
 from ._resampling import FittedSite
 from ._statistic import Moments, Sample, curve_rows
 
@@ -52,9 +51,9 @@ class EvaTest(CurveMethod):
     variance_kept : float, default=0.9999
         The share of the variance in the principal components that are tested.
     procedure : {"adaptive", "published"}, default="adaptive"
-        What the bootstrap resamples. "published" is ``statistic_``. "adaptive" lets the
-        data choose how many components to test, and allows for Chao2 being low; it
-        has more power.
+        What the bootstrap resamples. "published" is ``statistic_``. "adaptive" pools
+        neighbouring counts, lets the data choose how many components to test, and
+        allows for Chao2 being low; it has more power.
     n_bootstrap : int, default=999
         Resamples drawn by ``fit``; 0 leaves the chi-square p-value.
     {common_parameters}
@@ -139,7 +138,7 @@ class EvaTest(CurveMethod):
         samples = read_samples(self._sites)
         published = self._published(samples)
         with single_threaded_blas():
-            _, moments = self._moments(samples)
+            _, moments = self._moments(published, samples)
             tests = {
                 rule: replace(published, richness=rule).components(
                     samples, moments, moments.eta
@@ -163,9 +162,11 @@ class EvaTest(CurveMethod):
         self._set_curves(samples, published.richness_of(samples))
         return _model_notes(self.model_check_) + self._thin_notes(samples)
 
-    def _moments(self, samples: Sequence[Sample]) -> tuple[list[Array], Moments]:
+    def _moments(
+        self, procedure: Procedure, samples: Sequence[Sample]
+    ) -> tuple[list[Array], Moments]:
         curves = curve_rows([sample.n_units for sample in samples], self.data_type)
-        return curves, Moments.of(samples, curves)
+        return curves, procedure.moments(samples, curves)
 
     def _published(self, samples: Sequence[Sample]) -> Procedure:
         if isinstance(self.richness, str):
@@ -230,14 +231,15 @@ class EvaTest(CurveMethod):
         samples = read_samples(self._sites)
         procedure = self._published(samples)
         if self.procedure == "adaptive":
-            procedure = replace(procedure, adaptive=True, inflation=UNSEEN_INFLATION)
+            procedure = as_adaptive(procedure)
         with single_threaded_blas():
-            curves, moments = self._moments(samples)
+            curves, moments = self._moments(procedure, samples)
             components = procedure.components(samples, moments, moments.eta)
         self.bootstrap_statistic_ = procedure.statistic(components)
         richness = procedure.richness_to_resample(samples)
-        resampling = Resampling(self._fits_, richness, curves, moments)
-        return partial(resampling.replicates, procedure), _BATCH_SIZE
+        return Resampling(
+            procedure, self._fits_, richness, curves, moments
+        ).replicates, _BATCH_SIZE
 
     def _use_replicates(self, replicates: Array) -> None:
         self.bootstrap_distribution_ = replicates

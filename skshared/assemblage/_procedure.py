@@ -1,7 +1,7 @@
 """What the assemblage test computes from data, and again from each resample."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ._statistic import Moments, Sample, against_last, orthonormal
 
 # Chao's bound misses up to half of the unseen species where occupancy is uneven. Taken
 # at face value it understates the variance, and the test rejects too often.
-UNSEEN_INFLATION = 1.75
+_UNSEEN_INFLATION = 1.75
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,13 @@ class Procedure:
     variance_kept: float = 0.9999
     adaptive: bool = False  # choose the number of components from the data
     inflation: float = 1.0  # of the unseen species in Chao's bound
+    classes: bool = False  # pool neighbouring counts
+
+    def moments(self, samples: Sequence[Sample], curves: Sequence[Array]) -> Moments:
+        """Sum over species, with a column for each count or for each class of counts."""
+        return Moments.of(
+            [s.in_classes() for s in samples] if self.classes else samples, curves
+        )
 
     def richness_of(self, samples: Sequence[Sample]) -> Array:
         """Return the richness that goes into the covariance."""
@@ -54,10 +61,16 @@ class Procedure:
         return float(((terms.cumsum() - df) / np.sqrt(2 * df)).max())
 
 
+def as_adaptive(procedure: Procedure) -> Procedure:
+    """Return skshared's default form of a published procedure."""
+    return replace(procedure, adaptive=True, inflation=_UNSEEN_INFLATION, classes=True)
+
+
 @dataclass(frozen=True)
 class Resampling:
     """The bootstrap of Section 4.2; it holds the fitted mixtures, not the data."""
 
+    procedure: Procedure
     sites: Sequence[FittedSite]
     richness: Array
     curves: Sequence[Array]
@@ -72,21 +85,17 @@ class Resampling:
         for _ in range(size):
             drawn = {i: self.sites[i].draw(rng, self.richness[i]) for i in order}
             samples = [drawn[i] for i in range(len(order))]
-            moments = Moments.of(samples, self.curves)
+            moments = self.procedure.moments(samples, self.curves)
             yield (
                 samples,
                 moments,
                 moments.eta - self.observed.eta_in_columns_of(moments),
             )
 
-    def replicates(
-        self, procedure: Procedure, rng: np.random.Generator, size: int
-    ) -> Array:
+    def replicates(self, rng: np.random.Generator, size: int) -> Array:
         """Return the statistic of each resample."""
-        surveys = self.surveys(rng, size)
-        return np.array(
-            [procedure.statistic(procedure.components(*s)) for s in surveys]
-        )
+        components = (self.procedure.components(*s) for s in self.surveys(rng, size))
+        return np.array([self.procedure.statistic(terms) for terms in components])
 
 
 def bootstrap_pvalue(statistic: float, replicates: Array) -> float:

@@ -44,6 +44,13 @@ class Sample(NamedTuple):
         """Return each species' total count."""
         return np.bincount(self.owners(), self.counts)
 
+    def in_classes(self) -> "Sample":
+        """Pool the counts into half-octaves: 1, 2, 3, 4-5, 6-7, 8-11, 12-15, and so on."""
+        if self.counts is None:
+            return self
+        fraction, octave = np.frexp(self.counts)
+        return self._replace(counts=2 * octave.astype(np.int64) + (fraction >= 0.75))
+
     def as_site(self) -> Sites:
         """Return the incidence frequencies."""
         return Sites.from_counts(self.occupied[None], [None], np.array([self.n_units]))

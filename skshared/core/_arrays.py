@@ -16,8 +16,8 @@ _STEP = 1e-30
 
 def divide(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Array:
     """Divide, giving ``otherwise`` where the real part of ``bottom`` is zero."""
-    zero = np.real(bottom) == 0
-    if not np.any(zero):
+    zero = np.asarray(bottom).real == 0
+    if not zero.any():
         return np.true_divide(top, bottom)
     return np.where(zero, otherwise, top / np.where(zero, 1, bottom))
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -221,6 +221,10 @@ class Method(BaseEstimator, ABC):
         for name in list(vars(self)):
             if name.endswith("_") or name in ("_sites", "_fitted_params", "_level"):
                 delattr(self, name)
+
+    def _unfitted(self) -> Self:
+        """Return a twin without data: a quicker ``clone``, small enough for any task."""
+        return replace(self)
 
     def _defining_params(self) -> dict[str, Any]:
         names = (field.name for field in fields(self))

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
 from ._arrays import BATCH_CELLS, Array
 from ._base import RESULT_COLUMNS, Method
@@ -94,8 +93,7 @@ class ScalarEstimator(Method):
 
     def _resampler(self) -> tuple[Resampler, int]:
         sites = self._reduce(self._sites).in_canonical_order()
-        # An unfitted twin keeps the tasks small.
-        draw = partial(clone(self)._replicates, sites)
+        draw = partial(self._unfitted()._replicates, sites)
         return draw, batch_size_for(self._cells_per_replicate(sites))
 
     def _use_replicates(self, replicates: Array) -> None:

@@ -24,6 +24,7 @@ from ._effort import EffortCurve
 
 MOST_SITES = 20  # the bound has 2**N - 1 terms
 FURTHEST_RELIABLE_EFFORT = 3
+_TERM_COLUMNS = pd.Index(["f1", "f2", "unseen"])
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -309,13 +310,9 @@ class SharedBound(SharedEstimator, LowerBound):
         else:
             self.variant_ = "mixed" if terms.corrected.any() else "classic"
         kept = np.flatnonzero(terms.f1 + terms.f2)
+        counts = np.column_stack([terms.f1, terms.f2, terms.values() + 0.0])[kept]
         self.frequency_counts_ = pd.DataFrame(
-            {
-                "f1": terms.f1[kept].astype(np.int64),
-                "f2": terms.f2[kept].astype(np.int64),
-                "unseen": terms.values()[kept] + 0.0,
-            },
-            index=pd.Index(kept + 1, name="sites"),
+            counts, pd.Index(kept + 1, name="sites"), _TERM_COLUMNS.view()
         )
         return []
 

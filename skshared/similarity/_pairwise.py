@@ -206,7 +206,7 @@ def pairwise_shared(
             f"{estimator!r}. For an index, use pairwise_similarity."
         )
     estimator._validate_params()
-    unfitted = type(estimator)(**estimator.get_params())
+    unfitted = estimator._unfitted()
     return _pairwise(unfitted, X, Y, groups, n_units, chunk_size, verbose, n_jobs)
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
 from ..core._arrays import Array
 from ..core._base import RESULT_COLUMNS
@@ -133,12 +132,12 @@ def _jobs(estimators: Any, design: Design) -> dict[str, _Job]:
             )
         if estimator._site_range[1] == 1 < len(design._names):
             jobs |= {
-                f"{name} at {site}": (clone(estimator), i)
+                f"{name} at {site}": (estimator._unfitted(), i)
                 for i, site in enumerate(design._names)
             }
         else:
             check_site_count(name, len(design._names), *estimator._site_range)
-            jobs[name] = clone(estimator), None
+            jobs[name] = estimator._unfitted(), None
     return jobs
 
 
@@ -151,7 +150,7 @@ def _trials(
 ) -> Array:
     """Return trials by estimators by `_TRIAL_COLUMNS`."""
     jobs = [
-        (clone(estimator), site) for estimator, site in jobs
+        (estimator._unfitted(), site) for estimator, site in jobs
     ]  # threads share the list
     n_units = sizes if design._data_type == "incidence" else None
     results = np.full((n_trials, len(jobs), len(_TRIAL_COLUMNS)), np.nan)

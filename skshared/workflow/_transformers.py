@@ -320,7 +320,7 @@ class RichnessFeatures(TableTransformer):
                     "Jackknife for abundance data."
                 )
             estimator._validate_params()
-            estimators.append(type(estimator)(**estimator.get_params()))
+            estimators.append(estimator._unfitted())
         return estimators
 
     def _remember(self, table: Table) -> None:

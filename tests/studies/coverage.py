@@ -14,6 +14,7 @@ import pandas as pd
 
 import skshared as sk
 from skshared import datasets
+from skshared.core._intervals import lognormal_interval
 
 from .common import run_all
 from .coverage_report import report
@@ -132,28 +133,38 @@ def held_out_settings():
     )
 
 
-def shared_estimators(abundance, two_sites):
+def shared_rows(design, sizes, n_trials, seed):
+    abundance = design._data_type == "abundance"
     bound = sk.SharedChao1 if abundance else sk.SharedChao2
-    makers = {
-        "shared bound": lambda **more: bound(**more),
-        "shared bound, corrected": lambda **more: bound(
-            variant="bias_corrected", **more
-        ),
+    estimators = {
+        "shared bound": bound(),
+        "shared bound, corrected": bound(variant="bias_corrected"),
     }
-    if abundance and two_sites:
-        makers["SharedACE"] = lambda **more: sk.SharedACE(n_bootstrap=200, **more)
-    return {
-        (name, interval): make(interval=interval)
-        for name, make in makers.items()
-        for interval in ("lognormal", "calibrated")
-    }
+    if abundance:
+        estimators["SharedACE"] = sk.SharedACE(n_bootstrap=200)
+    for estimator in estimators.values():
+        estimator.set_params(interval="calibrated")
+    table = sk.simulate(
+        estimators, design, sizes, n_trials=n_trials, per_trial=True, random_state=seed
+    )
+    for name, t in table.groupby("estimator", sort=False):
+        # What interval="lognormal" gives, without a second fit.
+        limits = [
+            lognormal_interval(*fit, 0.95)
+            for fit in zip(t.observed, t.estimate, t.se, strict=True)
+        ]
+        yield name, "lognormal", measure(t, *np.transpose(limits))
+        yield (
+            name,
+            "calibrated",
+            measure(t, t.ci_low, t.ci_high) | {"observed_shared": t.observed.mean()},
+        )
 
 
 def other_estimators(data_type):
     options = {"data_type": data_type, "n_bootstrap": 200}
     abundance = data_type == "abundance"
     similarity = {
-        "Chao-Sorensen": sk.ChaoSimilarity(index="sorensen", **options),
         "Chao-Jaccard, unadjusted": sk.ChaoSimilarity(adjusted=False, **options),
         "classic Jaccard, adjusted": sk.ClassicSimilarity(adjusted=True, **options),
         "classic Jaccard": sk.ClassicSimilarity(**options),
@@ -192,20 +203,14 @@ def similarity_rows(estimators, design, sizes, n_trials, seed):
 
 def run_setting(group, name, design, sizes, seed):
     data_type, two_sites = design._data_type, len(design._names) == 2
-    estimators = shared_estimators(data_type == "abundance", two_sites)
-    n_trials = 400 if group != "papers" else 1000 if data_type == "abundance" else 2000
-    shared = sk.simulate(
-        {str(k): e for k, e in estimators.items()},
-        design,
-        sizes,
-        n_trials=n_trials,
-        random_state=seed,
+    n_trials = 1000 if data_type == "abundance" else 2000
+    rows = list(
+        shared_rows(design, sizes, n_trials if group == "papers" else 400, seed)
     )
-    figures = shared[["coverage", "width", "n_trials"]].to_dict("records")
-    rows = [(*key, row) for key, row in zip(estimators, figures, strict=True)]
+    observed_shared = rows[1][2]["observed_shared"]
     if two_sites:
         similarity, richness = other_estimators(data_type)
-        main = {"Chao-Jaccard": sk.ChaoSimilarity(data_type=data_type, n_bootstrap=500)}
+        main = {"Chao-Jaccard": sk.ChaoSimilarity(data_type=data_type, n_bootstrap=400)}
         rows += similarity_rows(main, design, sizes, 1000, seed)
         rows += similarity_rows(similarity, design, sizes, 200, seed)
         one_site = sk.simulate(richness, design, sizes, n_trials=200, random_state=seed)
@@ -219,7 +224,7 @@ def run_setting(group, name, design, sizes, seed):
                     both[["coverage", "width", "n_trials"]].mean().to_dict(),
                 )
             )
-    setting = {"group": group, "setting": name, "observed_shared": shared.observed[0]}
+    setting = {"group": group, "setting": name, "observed_shared": observed_shared}
     return [
         setting | {"estimator": e, "interval": interval} | row
         for e, interval, row in rows

@@ -17,7 +17,7 @@ from .eva_trials import null_settings, power_settings, rejection_rates
 RATES = Path(__file__).parent / "results/eva.csv"
 EQUAL, UNEQUAL = [(50, 50), (150, 150)], [(30, 90)]
 # With 19 or 39 resamples, p <= 0.05 is still an exact rank test at level 0.05.
-SIZE, POWER, MORE_POWER = (400, 19), (400, 39), (150, 19)
+SIZE, POWER, MORE_POWER = (300, 19), (400, 39), (150, 19)
 
 
 def plan():

@@ -1,5 +1,6 @@
 """The settings of Li and Ban (2013) and beyond, and one trial of every variant."""
 
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -8,9 +9,9 @@ from scipy import sparse
 
 from skshared.assemblage._eva import chi2_pvalue
 from skshared.assemblage._procedure import (
-    UNSEEN_INFLATION,
     Procedure,
     Resampling,
+    as_adaptive,
     bootstrap_pvalue,
 )
 from skshared.assemblage._resampling import FittedSite
@@ -89,8 +90,8 @@ BOOTSTRAPS = [
         "adaptive Chao": Procedure(adaptive=True),
     },
     {
-        "boot raised": Procedure(inflation=UNSEEN_INFLATION),
-        "default": Procedure(adaptive=True, inflation=UNSEEN_INFLATION),
+        "boot raised": replace(as_adaptive(Procedure()), adaptive=False),
+        "default": as_adaptive(Procedure()),
     },
 ]
 
@@ -109,11 +110,16 @@ def pvalues(tables, true_richness, data_type, n_resamples, new_rng):
     }
     fits = [FittedSite.of(sample) for sample in samples]
     for variants in BOOTSTRAPS:
-        richness = next(iter(variants.values())).richness_to_resample(samples)
-        resamples = Resampling(fits, richness, curves, moments).surveys(
+        procedure = next(iter(variants.values()))
+        richness, moments = (
+            procedure.richness_to_resample(samples),
+            procedure.moments(samples, curves),
+        )
+        resamples = Resampling(procedure, fits, richness, curves, moments).surveys(
             new_rng(), n_resamples
         )
-        statistics = np.array([_statistics(variants, s) for s in (data, *resamples)])
+        surveys = (samples, moments, moments.eta), *resamples
+        statistics = np.array([_statistics(variants, survey) for survey in surveys])
         for name, values in zip(variants, statistics.T, strict=True):
             result[name] = bootstrap_pvalue(values[0], values[1:])
     return result

@@ -43,7 +43,7 @@ def compare_row(paper, trials, paper_trials, rounding):
     return row
 
 
-def chao_2000_row(paper, n_trials=1000, seed=0):
+def chao_2000_row(paper, n_trials=500, seed=0):
     design = datasets.make_design(paper["types"].split(), n_shared=paper["n_shared"])
     estimator = sk.SharedACE(
         heterogeneous=paper["form"] == "heterogeneous", n_bootstrap=200
