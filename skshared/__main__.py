@@ -6,6 +6,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from . import __version__, datasets, read_counts
 from .cli._arguments import build_parser
 from .cli._output import in_flags, write_csv
 from .cli._report import report
+from .similarity._pairwise import METRICS
 
 _SLOW_TO_READ = 20 * 10**6  # bytes
 
@@ -28,6 +30,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error("options for reading need a FILE, given before them")
     if options.dissimilarity and options.matrix in (None, "shared"):
         parser.error("--dissimilarity goes with a similarity --matrix")
+    if options.matrix and options.matrix not in (known := ["shared", *METRICS]):
+        nearest = get_close_matches(options.matrix, known, cutoff=0)
+        parser.error(
+            f"--matrix has no metric {options.matrix!r}; try {', '.join(nearest)}"
+        )
+    if not 0 < options.confidence_level < 1:
+        parser.error("--confidence-level is a fraction, such as 0.95")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(
             errors="backslashreplace"

@@ -243,9 +243,9 @@ def test_ambiguity_names_the_argument_that_settles_it(
         ("site,a,b\nx,1,x\ny,2,\n", "line 2, column 3"),
         ("site,a,Poa annua\nx,1,few\ny,2,many\n", "'few' is not a count"),
         ("site;a;b\nx;1,5;2\ny;2,5;0.5\n", "'0.5' is not a count"),
-        (CLEAN.replace(",2,0", ",2"), "Line 3 has 3 cells where 4"),
-        (CLEAN.replace(",2,0", ",2,0,5"), "Line 3 has 5 cells where 4"),
-        (CLEAN[:-4], "Line 4 has 3 cells"),
+        (CLEAN.replace(",2,0", ",2"), "Line 3 has 3 cell... where 4"),
+        (CLEAN.replace(",2,0", ",2,0,5"), "Line 3 has 5 cell... where 4"),
+        (CLEAN[:-4], "Line 4 has 3 cell..."),
         (CLEAN[:-2], "Line 4 stops at a delimiter"),
         (CLEAN.replace("NA", '"NA'), "Line 3 has a quotation mark"),
         (
@@ -264,6 +264,11 @@ def test_ambiguity_names_the_argument_that_settles_it(
             CLEAN.replace("NA", "Île é").encode() + b"\xff,1,1,1\n",
             "stray byte on line 5",
         ),
+        (CLEAN.replace("NA", ""), "sample of line 3 has no name"),
+        (CLEAN + CLEAN, "Line 5 repeats the header"),
+        ("Poa annua 3\nCarex nigra 1\n", "header="),
+        ("site,bird,seen\nN,Parus major,3\nN,Pica pica,2\n", "long table"),
+        ("species,pond,count\noak,1,3\nash,1,2\n", "sample= one of 'pond' "),
         (pickle.dumps(pd.DataFrame(COUNTS)), "not a text table"),
         ('{"rows": [', "not a whole BIOM table"),
         ("", "holds no table"),
@@ -324,6 +329,8 @@ def test_a_row_of_plot_counts_and_a_row_of_text_join_the_index(read):
         ("site,a,b,Yht\nx,1,2,3\ny,2,5,7\nz,0,4,4\n", "'Yht'.*total of the others"),
         ("Ruta,a,b\n1,4,0\n2,0,2\n3,1,1\n4,1,0\n5,9,0\n", "'Ruta'.*serial number"),
         ("site,T,a,b\nx,9,2,3\ny,9,5,7\nz,9,4,4\n", "'T'.*number of sampling units"),
+        ("site,oak,elm\nx,1,c.20\ny,2,\n", "text column 'elm'"),
+        ("site,Poa annua,Carex nigra,H\nx,1,3,2\n", "Read 'H' as species"),
         ("site,a,b,c\nx,1,some,3\n", "text column 'b'"),
         ("site,Poa annua,Poa  annua\nx,1,3\n", "case or spacing"),
     ],
@@ -336,6 +343,65 @@ def test_suspicious_columns_get_a_notice(read, text, notice):
 def test_total_records_of_a_long_table_are_left_out(read):
     with pytest.warns(sk.InputWarning, match="'Total', 'TOTAL'"):
         assert_is_the_table(read(LONG + "007,Total,1253\nTOTAL,,1271\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (
+            "".join(
+                f"{n},{row}\n"
+                for n, row in zip(["No.", 1, 2, 3], TURNED.splitlines(), strict=True)
+            ),
+            "'No.'",
+        ),
+        (
+            CLEAN + "wet Total,4,2,1250\nSubtotal dry,0,11,4\n",
+            "'wet Total', 'Subtotal dry'",
+        ),
+        (
+            TURNED + "No. of species,2,2,2\nMean,9,1,5\n%,98,1,1\n",
+            "'No. of species', 'Mean', '%'",
+        ),
+        (CLEAN + "No. of plots,2,2,2\n", "'No. of plots'"),
+        (CLEAN + "Source: field notebook\n# checked\n", "line 5"),
+        (CLEAN + "Counted in May,,,\n", "line 5"),
+    ],
+)
+def test_serial_numbers_summaries_and_footnotes_are_left_out(read, text, notice):
+    with pytest.warns(sk.InputWarning, match=notice):
+        assert_is_the_table(read(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "site,genus,species,count\nA,Quercus,alba,3\nA,Salix,alba,4\n",
+            {"Quercus alba": 3, "Salix alba": 4},
+        ),
+        (
+            "Genus,Species,A\nQuercus,alba,3\nSalix,alba,4\n",
+            {"Quercus alba": 3, "Salix alba": 4},
+        ),
+        ("site,species,present\nA,oak,yes\nA,elm,no\n", {"oak": 1, "elm": 0}),
+        ("site,species,status\nA,oak,alive\nA,elm,dead\n", {"oak": 1, "elm": 1}),
+        (
+            "species\nPoa annua\nPoa annua\nCarex nigra\n",
+            {"Poa annua": 2, "Carex nigra": 1},
+        ),
+        ("Plants, by site, in May\nsite,oak,elm\nA,1,2\n", {"oak": 1, "elm": 2}),
+        ("habitat,plot,oak,elm\nwet,A,1,2\n", {"oak": 1, "elm": 2}),
+    ],
+)
+def test_small_files_of_one_sample(read, text, expected):
+    assert read(text).to_dict("records") == [expected]
+
+
+def test_a_blank_group_is_no_site(read):
+    table = read("plot,habitat,oak,elm\n1,wet,1,2\n2,,1,2\n3,dry,2,1\n")
+    with pytest.raises(ValueError, match="no label for row"):
+        sk.SharedChao1().fit(table, groups="habitat")
 
 
 def test_blanks_are_zeros_with_one_notice(read):

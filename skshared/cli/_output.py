@@ -15,7 +15,7 @@ _FLAGS = {
 }
 _ARGUMENT = re.compile(
     r"\b(species_in|metadata|keep|sample|species|count|label|sheet|skip_rows|delimiter|"
-    r"decimal|encoding|max_bytes|groups|sites|n_units|data_type)=(?:'([^' ]+)')?"
+    r"decimal|encoding|max_bytes|groups|sites|n_units|data_type)=(?:'([^' ]+)'|(\d+))?"
 )
 
 
@@ -27,7 +27,7 @@ def in_flags(message: object) -> str:
         text = text.replace(argument, flag)
 
     def flag_for(match: re.Match[str]) -> str:
-        flag, value = f"--{match[1].replace('_', '-')}", match[2]
+        flag, value = f"--{match[1].replace('_', '-')}", match[2] or match[3]
         return f"{flag} {value}" if value else flag
 
     return _ARGUMENT.sub(flag_for, text)

@@ -95,7 +95,12 @@ def _n_units(table: pd.DataFrame, given: str | None) -> list[Any] | None:
 def _site_labels(table: pd.DataFrame, groups: str | None) -> pd.Index:
     """Name each sample by its group, or by as few index levels as tell it apart."""
     if groups:
-        return _level(table, groups, "groups").astype(str)
+        labels = _level(table, groups, "groups")
+        if labels.hasnans:
+            raise ValueError(
+                f"Some samples have a blank {groups}. Fill it in on every row."
+            )
+        return labels.astype(str)
     if isinstance(table.index, pd.RangeIndex):
         return (table.index + 1).astype(str)
     labels = table.index.get_level_values(0).astype(str)

@@ -124,7 +124,7 @@ class Rows:
         if faulty.any():
             i = int(faulty.argmax())
             raise ValueError(
-                f"Line {self.lines[i]} has {self.lengths[i]} cells where {width} were "
+                f"Line {self.lines[i]} has {self.lengths[i]} cell(s) where {width} were "
                 "expected, so the table is ragged or cut off. Mend that line; if the "
                 "table was split wrongly, give delimiter= or skip_rows=."
             )
@@ -160,6 +160,16 @@ class Grid:
     def texts(self, column: int) -> Array:
         """Return the texts of one column."""
         return self.vocabulary.texts[self.codes[:, column]]
+
+    def with_texts(self, column: int, texts: Array) -> "Grid":
+        """Return the grid with other texts in one column."""
+        known = self.vocabulary.texts
+        merged, everything = pd.factorize(np.concatenate([known, texts]))
+        codes = self.codes.copy()
+        codes[:, column] = merged[len(known) :]
+        return replace(
+            self, vocabulary=replace(self.vocabulary, texts=everything), codes=codes
+        )
 
     def refuse(self, faulty: Array, names: Sequence[str], reason: str) -> NoReturn:
         """Raise for the first cell that ``faulty`` marks."""

@@ -75,6 +75,8 @@ def _detect_delimiter(lines: list[str]) -> str:
         (d for d in _DELIMITERS if 2 * found[d][1] >= most), key=found.__getitem__
     )
     (numbers, n_split), (spaced_numbers, n_spaced) = found[best], evidence(" ")
+    if not n_split and not spaced_numbers and n_spaced < len(sample):
+        return best  # a single column of names
     # Labels hold spaces too, so spaces must do clearly better to win.
     return (
         " "

@@ -1,21 +1,24 @@
 """Finding the header under any title lines, and the rectangle of cells below it."""
 
-from itertools import pairwise
+import re
+from itertools import compress, pairwise
 
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._messages import show_some
+from ..core._messages import InputWarning, show_some, warn
 from ._cells import BLANK, Grid, Rows
 from ._names import is_a
 
 _ROWS_SAMPLED = 200
+_NOTE = re.compile(r"^[#*]|: |\S+ \S+ \S+")
 
 
 def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Grid]:
     """Return the headings, if there are any, and the cells; empty columns are dropped."""
     if header is not False:
         rows = rows.only(slice(_first_table_row(rows), None))
+    rows = _without_footnotes(rows)
     if not (_has_header(rows) if header is None else header):
         grid = rows.grid(_usual(rows.lengths))
         return None, grid.take(columns=grid.codes.max(axis=0) != BLANK)
@@ -32,9 +35,57 @@ def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Gri
     elif usual == rows.lengths[0]:
         headings += [""] * (usual - len(headings))
     grid = body.grid(len(headings))
+    if (
+        len(headings) == len(rows.row(0))
+        and (again := (grid.codes[:, -1] == rows.row(0)[-1])).any()
+    ):
+        again[again] = (grid.codes[again] == rows.row(0)).all(axis=1)
+        if again.any() and not rows.vocabulary.numeric[rows.row(0)].all():
+            raise ValueError(
+                f"Line {grid.lines[again][0]} repeats the header. Delete it."
+            )
     filled = grid.codes.any(axis=0) | np.array([bool(name) for name in headings])
     return [h for h, kept in zip(headings, filled, strict=True) if kept], grid.take(
         columns=filled
+    )
+
+
+def _without_footnotes(rows: Rows) -> Rows:
+    end = len(rows)
+    while (
+        end > 2
+        and len(cells := rows.texts(end - 1)) == 1 < len(rows.row(0))
+        and _NOTE.search(cells[0])
+    ):
+        end -= 1
+    if end < len(rows):
+        warn(
+            f"Left out the note from line {rows.lines[end]} on: {rows.texts(end)[0]!r}.",
+            InputWarning,
+        )
+    return rows.only(slice(end))
+
+
+def join_genus(headings: list[str], grid: Grid) -> tuple[list[str], Grid]:
+    """Make binomials of a genus column and a column of bare epithets."""
+    genus, species = (
+        [i for i, h in enumerate(headings[:50]) if is_a(kind, h)]
+        for kind in ("genus", "species")
+    )
+    if not genus or len(species) != 1:
+        return headings, grid
+    genera, epithets = grid.texts(genus[0]), grid.texts(species[0])
+    if (
+        np.mean([epithet[:1].islower() and "__" not in epithet for epithet in epithets])
+        <= 0.5
+    ):
+        return headings, grid
+    names = np.array(
+        [f"{g} {e}".strip() for g, e in zip(genera, epithets, strict=True)], object
+    )
+    kept = np.arange(len(headings)) != genus[0]
+    return list(compress(headings, kept)), grid.with_texts(species[0], names).take(
+        columns=kept
     )
 
 
@@ -64,7 +115,18 @@ def _first_table_row(rows: Rows) -> int:
             not numeric[below].any()
             or (corner_below and not is_a("n_units", start_below))
         )
-        fits_worse = comment or len(row) > usual or filled < filled_below
+        own_corner = not start or any(is_a(kind, start) for kind in ("sample", "id"))
+        fits_worse = (
+            comment
+            or len(row) > usual
+            or filled < filled_below
+            or (
+                corner_below
+                and not own_corner
+                and len(row) == usual
+                and not numeric[below].any()
+            )
+        )
         if (header_below and fits_worse) or (comment and len(row) != usual):
             continue
         if used.sum() <= 2 and (row[0] == BLANK or numeric[below[1:]].any()):
@@ -78,27 +140,27 @@ def _has_header(rows: Rows) -> bool:
     row = rows.row(0)
     corner, *others = row[row != BLANK]
     numeric = rows.vocabulary.numeric
-    if not numeric[others].all() or not (others or numeric[corner]):
-        # A stray word among repeated numbers is a bad cell, not a header.
-        repeats = len(set(others)) < len(others)
-        return not (numeric[corner] and repeats and numeric[others].mean() > 0.5)
     texts = rows.texts(0)
-    if numeric[corner]:
-        distinct = len(set(row[row != BLANK])) == len(others) + 1
-        unnamed_corner = row[0] == BLANK and all(
-            rows.row(i)[0] for i in range(1, min(len(rows), 9))
-        )
-        one_short = len(rows) > 1 and _usual(rows.lengths[1:]) == rows.lengths[0] + 1
-        if distinct and (unnamed_corner or one_short):
-            return True
-        steps = np.diff(rows.vocabulary.values["."][row])
-        if len(row) < 4 or (steps != 1).any():
-            return False
-    elif any(
-        is_a(kind, rows.vocabulary.texts[corner])
-        for kind in ("sample", "species", "id")
+    if any(
+        is_a(kind, text) for kind in ("sample", "species", "id") for text in texts[:5]
     ):
         return True
+    if not numeric[corner]:
+        # Labels, then numbers, just as in the row below: this may be data as well.
+        like_data = len(rows) > 1 and np.array_equal(numeric[row], numeric[rows.row(1)])
+        if not (numeric[row].any() and (like_data or numeric[others].all())):
+            return True
+    elif not numeric[others].all():
+        # A stray word among repeated numbers is a bad cell, not a header.
+        return not (len(set(others)) < len(others) and numeric[others].mean() > 0.5)
+    else:
+        distinct = len(set(row[row != BLANK])) == len(others) + 1
+        labels_below = all(rows.row(i)[0] for i in range(1, min(len(rows), 9)))
+        one_short = len(rows) > 1 and _usual(rows.lengths[1:]) == rows.lengths[0] + 1
+        if distinct and (one_short or (row[0] == BLANK and labels_below)):
+            return True
+        if len(row) < 4 or (np.diff(rows.vocabulary.values["."][row]) != 1).any():
+            return False
     raise ValueError(
         f"Line {rows.lines[0]} ({show_some(texts)}) could be a header of numbers or the "
         "first row of counts. Give header=True or header=False."

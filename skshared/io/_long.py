@@ -9,8 +9,11 @@ from ..core._labels import plain
 from ..core._messages import InputWarning, show_some, warn
 from ._cells import BLANK, Grid
 from ._frame import count_frame, sample_index
-from ._names import find, is_a
+from ._names import find, is_a, names_a_total
 from ._options import Options
+
+_ABSENT = ["absent", "notdetected", "no", "n", "false"]
+_PRESENT = ["present", "detected", "yes", "y", "true", ""]
 
 
 def _columns_of(headings: list[str], *kinds: str) -> list[int]:
@@ -25,6 +28,8 @@ def looks_long(headings: list[str], grid: Grid) -> bool:
     species = _columns_of(headings, "species")
     if not species or headings[0].startswith("#"):
         return False
+    if len(headings) == 1 or (len(headings) == 3 and _columns_of(headings, "count")):
+        return True
     cells = grid.codes[:, species[0]]
     if not grid.vocabulary.wordy[cells].any():  # codes, or a wide table's richness
         return len(headings) <= 8 and all(
@@ -42,14 +47,13 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
         (species,) = _only(headings, "species", _columns_of(headings, "species"))
     else:
         species = find(options.species, headings, "species")
-    sample = [find(name, headings, "sample") for name in options.sample] or _only(
-        headings,
-        "sample",
-        [i for i, name in enumerate(headings) if name.casefold() == "eventid"]
-        or _columns_of(headings, "sample", "time"),
-    )
+    sample = _sample_columns(headings, species, options)
     metadata = [find(name, headings, "metadata") for name in options.metadata]
-    status = _columns_of(headings, "status")
+    status = _columns_of(headings, "status") + [
+        i
+        for i in _columns_of(headings, "presence")
+        if _said(grid, i).isin(_ABSENT + _PRESENT).all()
+    ]
     others = [
         i
         for i in range(len(headings))
@@ -114,13 +118,31 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
     return count_frame(matrix, index, list(grid.vocabulary.texts[names]), options)
 
 
+def _said(grid: Grid, column: int) -> pd.Series:
+    return pd.Series(grid.texts(column)).str.casefold().str.replace(" ", "")
+
+
+def _sample_columns(headings: list[str], species: int, options: Options) -> list[int]:
+    if options.sample:
+        return [find(name, headings, "sample") for name in options.sample]
+    taken = {species, *_columns_of(headings, "count")}
+    if not (free := [i for i in range(len(headings)) if i not in taken]):
+        return []  # the records of a single sample
+    events = [i for i in free if headings[i].casefold() == "eventid"]
+    return _only(
+        [headings[i] for i in free],
+        "sample",
+        events or _columns_of(headings, "sample", "time"),
+    )
+
+
 def _without_totals(grid: Grid, columns: list[int], options: Options) -> Grid:
     kept, texts = {plain(name) for name in options.keep}, grid.vocabulary.texts
     labels = pd.unique(grid.codes[:, columns].ravel())
     totals = [
         code
         for code in labels
-        if is_a("total", texts[code]) and plain(texts[code]) not in kept
+        if names_a_total(texts[code]) and plain(texts[code]) not in kept
     ]
     if not totals:
         return grid
@@ -166,7 +188,7 @@ def _count_column(
         if grid.vocabulary.numeric[grid.codes[:, i]].mean() > 0.5
     ]
     advice = (
-        f"If {show_some(numeric)} holds the counts, name it in count=; if not, give "
+        f"If the counts are in {show_some(numeric)}, name one in count=; if not, give "
         "count=False."
     )
     if numeric and not options.long:
@@ -187,10 +209,10 @@ def _record_counts(
 ) -> Array:
     absent = np.zeros(len(grid.lines), bool)
     for i in status:  # Darwin Core
-        said = pd.Series(grid.texts(i)).str.casefold().str.replace(" ", "")
-        absent |= said.isin(["absent", "notdetected"]).to_numpy()
+        said = _said(grid, i)
+        absent |= said.isin(_ABSENT).to_numpy()
         _require(
-            absent | said.isin(["present", "detected", ""]).to_numpy(),
+            said.isin(_ABSENT + _PRESENT).to_numpy(),
             grid,
             headings,
             i,

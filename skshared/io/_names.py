@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..core._labels import looks_like_metadata, plain
+from ..core._labels import looks_like_metadata, plain, words
 from ..core._messages import show_some
 
 _SUFFIX = r"s?(id|no|nr|name|code|number)?"
@@ -17,7 +17,12 @@ _KINDS = {
         "count": "counts?|abundance|individuals|individualcount|organismquantity|quantity|"
         "reads|number|n|freq|frequency",
         "status": "occurrencestatus",
-        "id": "id|idno|no|nr|index|name|label|code|x|row|unnamed0",
+        "presence": "status|presen(t|ce)(absen(t|ce))?|occurrence|detected|found|observed|seen",
+        "genus": "genus",
+        "remarks": "notes?|comments?|remarks?|observer|recorder",
+        "summary": "mean|average|avg|median|min|max|sd|se|frequency|percent|percentage|"
+        "shannon|simpson|diversity|evenness|(n|no|num|number)(of)?(species|spp|taxa|otus|individuals)",
+        "id": "id|idno|(sl?)?no|nr|index|name|label|code|x|row|unnamed0",
         "covariate": "latitude|longitude|depth|temperature|elevation|altitude|salinity",
         "total": "(grand|sub|row|col|column)?(totals?|sums?|totaal|totale|suma|somme|summe|"
         "gesamt|итого|всего|合計|合计)(counts?|reads|individuals|abundance|species)?",
@@ -35,6 +40,15 @@ _OTU_ID = re.compile(r"(z?otu|asv|denovo)[ ._-]?\d+|[0-9a-f]{32}|[acgtn]{40,}")
 def is_a(kind: str, name: str) -> bool:
     """Tell whether a heading is one of the usual names for a kind of column."""
     return bool(_KINDS[kind].fullmatch(re.sub(r"[\W_]", "", name.casefold())))
+
+
+def names_a_total(label: str) -> bool:
+    """Tell whether a label names a total, a subtotal or another summary."""
+    if is_a("total", label) or is_a("summary", label) or label == "%":
+        return True
+    return "total" in label.lower() and bool(
+        {"total", "totals", "subtotal"} & {*words(label)}
+    )
 
 
 def names_a_species(label: str) -> bool:
@@ -59,6 +73,6 @@ def find(wanted: str, headings: Sequence[str], argument: str) -> int:
     if len(matches) != 1:
         raise ValueError(
             f"{argument}= names {wanted!r}, which is {'repeated' if matches else 'not'} "
-            f"among the headings: {show_some(filter(None, headings), 12)}."
+            f"among {show_some(filter(None, headings), 12)}."
         )
     return matches[0]

@@ -17,7 +17,7 @@ from ._biom import HDF5_SIGNATURE, read_biom
 from ._cells import Rows
 from ._delimited import split_text
 from ._excel import read_sheet
-from ._header import split_header
+from ._header import join_genus, split_header
 from ._long import looks_long, read_long
 from ._mothur import mothur_rows, read_mothur
 from ._options import Options
@@ -210,6 +210,8 @@ def _interpret(
         "species_in", options.long and options.species_in is not None, "wide tables"
     )
     headings, grid = split_header(content, True if options.long else options.header)
+    if headings:
+        headings, grid = join_genus(headings, grid)
     if headings and (
         options.long or (not options.species_in and looks_long(headings, grid))
     ):

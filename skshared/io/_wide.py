@@ -11,7 +11,7 @@ from ..core._labels import looks_like_metadata, plain
 from ..core._messages import InputWarning, show_some, warn
 from ._cells import BLANK, Grid, Vocabulary
 from ._frame import count_frame, sample_index
-from ._names import find, is_a, names_a_species
+from ._names import find, is_a, names_a_species, names_a_total
 from ._options import Options
 
 _LABELS_SAMPLED = 200
@@ -26,6 +26,10 @@ class _Axis:
     cells: Array  # one row of codes for each line along this axis
     places: Array  # line or column numbers in the file
     is_data: Array
+
+    @property
+    def place(self) -> str:
+        return "line" if self.kind == "row" else "column"
 
     def named(self) -> list[tuple[int, str]]:
         return [(i, name) for i, name in enumerate(self.names or []) if self.is_data[i]]
@@ -60,15 +64,20 @@ def read_wide(headings: list[str] | None, grid: Grid, options: Options) -> pd.Da
             [
                 i
                 for i, name in axis.named()
-                if is_a("total", name) and plain(name) not in kept
+                if names_a_total(name) and plain(name) not in kept
             ],
-            "Left out the {kind} {names} as a total. Name it in keep= if it is data.",
+            "Left out the {kind} {names} as a total or summary. Name it in keep= if it is data.",
         )
     text_columns = columns.set_aside(_text_lines(columns, rows, vocabulary))
 
     if (options.species_in or _orientation(corner, rows, columns)) == "columns":
         species, samples, metadata = columns, rows, named_columns + text_columns
         _notice_stray_text(text_columns, columns)
+        if text_columns and columns.is_data.sum() == 1 and not options.species_in:
+            raise ValueError(
+                "There is only one column of numbers, as in a long table. Name its columns "
+                "with sample=, species= and count=, or give species_in='columns'."
+            )
     else:
         species, samples = rows, columns
         metadata = named_rows + rows.set_aside(_text_lines(rows, columns, vocabulary))
@@ -79,6 +88,18 @@ def read_wide(headings: list[str] | None, grid: Grid, options: Options) -> pd.Da
             [i for i in text_columns if i not in expected],
             "Left out the text {kind} {names}, which describes species and is no sample.",
         )
+    samples.set_aside(
+        [
+            i
+            for i, name in samples.named()
+            if plain(name) not in kept
+            and (
+                (is_a("n_units", name) and not is_a("sample", name))
+                or (samples is columns and _numbers_species(i, label_column, columns))
+            )
+        ],
+        "Left out the {kind} {names}, which describes species. Name it in keep= if it is a sample.",
+    )
     metadata += species.set_aside(
         [
             i
@@ -91,16 +112,17 @@ def read_wide(headings: list[str] | None, grid: Grid, options: Options) -> pd.Da
     )
     if not (rows.is_data.any() and columns.is_data.any()):
         raise ValueError(
-            "No counts were found: every column holds text or metadata. For a long table, "
-            "one record a row, give sample= and species=."
+            "No counts were found: every column holds text or metadata. Write presences as 1 "
+            "and 0; for a long table, one record a row, give sample= and species=."
         )
-    _check_species_names(species)
+    _check_names(species, samples)
 
     body = grid.take(rows.is_data, columns.is_data)
     counts = body.counts([name for _, name in columns.named()], options.decimal)
     _notice_blanks(body)
     counts = counts if species is columns else counts.T
     _notice_unnamed_summaries(counts, species, samples, kept)
+    _notice_odd_names(species, kept)
     levels = [
         (
             species.names[i] if species.names else None,
@@ -141,6 +163,15 @@ def _label_column(
     return 0 if named or words or options.species_in == "rows" else None
 
 
+def _numbers_species(column: int, label_column: int | None, columns: _Axis) -> bool:
+    """Tell whether a column holds serial numbers or codes, ahead of the species' names."""
+    return (
+        label_column is not None
+        and column < label_column
+        and bool(columns.is_data[label_column:].any())
+    )
+
+
 def _named_metadata(
     names: list[str], rows: _Axis, columns: _Axis, corner: str
 ) -> tuple[list[int], list[int]]:
@@ -178,6 +209,10 @@ def _orientation(corner: str, rows: _Axis, columns: _Axis) -> str:
     votes = set()
     if is_a("species", corner) or is_a("sample", corner):
         votes.add("rows" if is_a("species", corner) else "columns")
+    if any(
+        is_a("sample", name) for name in (columns.names or [])[1:4] if name.isalpha()
+    ):
+        votes.add("columns")
     firsts = []
     for side, axis in (("rows", rows), ("columns", columns)):
         names = [name for _, name in axis.named()[:_LABELS_SAMPLED]]
@@ -198,17 +233,24 @@ def _orientation(corner: str, rows: _Axis, columns: _Axis) -> str:
     )
 
 
-def _check_species_names(species: _Axis) -> None:
-    place = "line" if species.kind == "row" else "column"
+def _check_names(species: _Axis, samples: _Axis) -> None:
+    for what, axis in (("species", species), ("sample", samples)):
+        if blank := [i for i, name in axis.named() if not name]:
+            raise ValueError(
+                f"The {what} of {axis.place} {axis.places[blank[0]]} has no name. Give it one "
+                "(unmerge and fill any merged cells), or delete it if it is a total."
+            )
+    names = pd.Index([name for _, name in samples.named()])
+    if samples.kind == "column" and names.has_duplicates:
+        warn(
+            f"Several samples are named {show_some(names[names.duplicated()].unique())}.",
+            InputWarning,
+        )
     seen: dict[str, int] = {}
     for i, name in species.named():
-        if not name:
-            raise ValueError(
-                f"The species of {place} {species.places[i]} has no name. Give it one."
-            )
         if seen.setdefault(name, i) != i:
             raise ValueError(
-                f"The species {name!r} is in {place}s {species.places[seen[name]]} and "
+                f"The species {name!r} is in {species.place}s {species.places[seen[name]]} and "
                 f"{species.places[i]}. Merge or rename them; for a long table, one record "
                 "a row, give sample= and species=."
             )
@@ -227,7 +269,7 @@ def _level(codes: Array, vocabulary: Vocabulary) -> Array:
         or len(set(values)) < len(set(texts))
         or (point > comma).any()
     ):
-        return texts
+        return np.where(codes == BLANK, np.nan, texts)
     return (
         values
         if (values % 1).any() or values.max() > 2**53
@@ -236,12 +278,33 @@ def _level(codes: Array, vocabulary: Vocabulary) -> Array:
 
 
 def _notice_stray_text(text_columns: list[int], columns: _Axis) -> None:
+    def known(i: int) -> bool:
+        name = columns.names[i] if columns.names else ""
+        return looks_like_metadata(name) or is_a("remarks", name)
+
     data = np.flatnonzero(columns.is_data)
     columns.set_aside(
-        [i for i in text_columns if len(data) and data[0] < i < data[-1]],
+        [i for i in text_columns if len(data) and data[0] < i and not known(i)],
         "Put the text {kind} {names}, which stands among the counts, in the index. Name it "
         "in metadata= to confirm; if it is a species, write its counts as numbers.",
     )
+
+
+def _notice_odd_names(species: _Axis, kept: set[str]) -> None:
+    """Remark on one-word labels at either end of a list of binomials."""
+    names = [name for _, name in species.named()]
+    ends = list(dict.fromkeys(names[:10] + names[-10:]))
+    odd = [
+        n
+        for n in ends
+        if n.isalpha() and not names_a_species(n) and plain(n) not in kept
+    ]
+    if odd and sum(map(names_a_species, ends)) >= max(2, len(ends) / 2):
+        warn(
+            f"Read {show_some(odd)} as species, though the others have two-part names. Name it "
+            "in metadata= to leave it out, or in keep= to confirm.",
+            InputWarning,
+        )
 
 
 def _notice_blanks(body: Grid) -> None:
