@@ -37,6 +37,8 @@ def test_methods_follow_the_data():
     assert shared(*[(table > 0).sum() for table in counts], n_units=20) == [
         "SharedChao2"
     ]
+    with pytest.warns(sk.InputWarning, match="only presence"):
+        assert shared(*[table / 7 for table in counts]) == ["SharedChao2"]
     assert len(sk.compare([1, 1, 2, 5])) == 3
     with pytest.raises(ValueError, match="transpose"):
         sk.compare(*counts[0].T.to_numpy())

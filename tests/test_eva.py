@@ -1,5 +1,6 @@
 """The assemblage test, its mixtures and the accumulation curve."""
 
+import warnings
 from itertools import combinations
 from math import comb
 
@@ -338,3 +339,25 @@ def test_the_generator_is_seeded_and_checks_its_mixtures():
     ):
         with pytest.raises(ValueError, match=r"chances|rates|sum to 1"):
             make_quadrats(**options)
+
+
+def test_counts_in_the_tens_keep_the_default_tests_power():
+    def pvalue(seed):
+        laws = {"occupancy": {0.1: 0.5, 0.5: 0.5}, "abundance": {20: 0.5, 60: 0.5}}
+        sites = [
+            make_quadrats(n, 10, random_state=seed + n, **laws) for n in (300, 240)
+        ]
+        with warnings.catch_warnings(action="ignore"):
+            return sk.EvaTest(n_bootstrap=19).fit(*sites).pvalue_
+
+    assert np.median([pvalue(seed) for seed in range(15)]) <= 0.1
+
+
+@thin_data_allowed
+def test_curves_without_uniques_are_not_shown_as_certain():
+    curve = sk.SpeciesAccumulation().fit([2, 2, 3, 4], n_units=4)
+    test = sk.EvaTest(data_type="incidence", n_bootstrap=0).fit(
+        [2, 2, 3, 4], [0, 2, 3, 4], n_units=4
+    )
+    for low, high in (curve.ci_, curve.bootstrap(20).ci_, test.ci_):
+        assert (low < high).all()

@@ -212,3 +212,12 @@ def test_a_matrix_too_large_is_refused_with_its_size():
     table = sparse.csr_array(np.ones((2_000_000, 1)))
     with pytest.raises(MemoryError, match=r"32,000\.0 GB.*chunk_size"):
         sk.pairwise_similarity(table)
+
+
+def test_matrices_warn_of_fallbacks():
+    with pytest.warns(sk.SparseDataWarning, match="1 of 1 pairs"):
+        sk.pairwise_shared(
+            [[1, 1, 2, 9, 1, 20], [1, 2, 1, 1, 9, 20]], estimator=sk.SharedACE()
+        )
+    with pytest.warns(sk.SparseDataWarning, match="1 of 1 pairs"):
+        sk.pairwise_similarity([[1, 1, 1, 0], [1, 1, 0, 1]], metric="morisita")

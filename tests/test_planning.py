@@ -96,7 +96,7 @@ def test_the_curve_rises_to_the_estimate_and_inverts(estimator, counts, fraction
         [0, fitted.observed_, fitted.estimate_]
     )
     assert curve.se.iloc[-1] == pytest.approx(fitted.se_, abs=1e-5)
-    assert (curve.ci_low < curve.ci_high).iloc[3:].all()
+    assert (curve.ci_low < curve.ci_high).iloc[1:].all()
     if fitted.observed_:
         assert fitted.predict(fitted.effort_for(fraction)) == pytest.approx(
             fraction * fitted.estimate_
@@ -112,3 +112,8 @@ def test_far_extrapolation_warns_and_impossible_requests_fail(lep):
             fitted.predict(effort)
     with pytest.raises(ValueError, match="'fraction' parameter"):
         fitted.effort_for(1)
+
+
+@pytest.mark.parametrize("n", [10**9, 10**12, 10**15])
+def test_one_individual_of_a_huge_sample_is_one_species(n):
+    assert sk.Chao1().fit([n, n, 1, 1, 2]).predict(1 / (2 * n + 4)) == pytest.approx(1)

@@ -96,7 +96,7 @@ def test_shared_richness_is_held_below_each_sites():
 
 @pytest.mark.parametrize(
     ("site", "message"),
-    [([1, 2, 3] * 3, "Only 9 species"), ([1, 3, 4] * 4, "no doubletons")],
+    [([1, 2, 3] * 3, "only 9 species"), ([1, 3, 4] * 4, "no doubletons")],
 )
 def test_the_warnings_of_section_7(site, message):
     with pytest.warns(sk.SparseDataWarning, match=message):
@@ -106,3 +106,9 @@ def test_the_warnings_of_section_7(site, message):
 def test_morisita_of_singletons_is_morisita_horn():
     with pytest.warns(sk.SparseDataWarning, match="undefined"):
         assert sk.Morisita().fit([1, 1, 0], [0, 1, 1]).estimate_ == 0.5
+
+
+def test_morisita_above_1_still_allows_true_values_below_it():
+    assert sk.Morisita().fit([6, 2, 1], [12, 4, 2]).ci_[0] < 0.9
+    with pytest.warns(sk.SparseDataWarning, match="far above 1"):
+        sk.Morisita().fit([1] * 100 + [2], [1] * 101)

@@ -60,6 +60,7 @@ def test_a_survey_is_its_own_truth(lep):
     ]
     table = sk.simulate(estimators, datasets.make_survey_design(*lep), 100, n_trials=5)
     assert table.truth.tolist() == pytest.approx([0.4040, 0.7442, 26], abs=5e-5)
+    assert datasets.make_survey_design(*lep).sample(9)[0].index.equals(lep[0].index)
     assert table.coverage.isna().tolist() == [True, True, False]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core._arrays import Array
 from ..core._base import RESULT_COLUMNS, Method
-from ..core._intervals import delta_variance, normal_interval
+from ..core._intervals import curve_interval, delta_variance
 from ..core._parallel import Resampler
 from ..core._rarefaction import detection_chance
 from ..core._scalar import batch_size_for, resample_species
@@ -23,21 +23,36 @@ def _chances(site: Sites) -> Array:
     return detection_chance(site.patterns[0], site.sizes[0], steps[:, None])
 
 
-def accumulation(site: Sites, richness: float, level: float) -> pd.DataFrame:
-    """Return one site's curve, with the pointwise error for a given richness."""
+def accumulation(
+    site: Sites, richness: float, level: float, se: Array | None = None
+) -> pd.DataFrame:
+    """Return one site's curve; by default, the errors follow from its richness."""
     chances = _chances(site)
-    se = np.sqrt(delta_variance(chances, site.weights, richness))
-    return _curve_table(chances @ site.weights, se, level)
-
-
-def _curve_table(expected: Array, se: Array, level: float) -> pd.DataFrame:
+    expected, efforts = (
+        chances @ site.weights,
+        np.arange(1, len(chances) + 1) / len(chances),
+    )
+    if se is None:
+        se = np.sqrt(delta_variance(chances, site.weights, richness))
+    band = curve_interval(expected, se, efforts, richness == site.weights.sum(), level)
     return pd.DataFrame(
-        np.column_stack(
-            [expected, expected, se, *normal_interval(expected, se, level)]
-        ),
+        np.column_stack([expected, expected, se, *band]),
         index=pd.RangeIndex(1, len(expected) + 1, name="n_units"),
         columns=RESULT_COLUMNS,
     )
+
+
+def difference(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Subtract two independent curves, combining their margins on each side."""
+    gap = first["estimate"] - second["estimate"]
+    up1, up2 = (curve["ci_high"] - curve["estimate"] for curve in (first, second))
+    down1, down2 = (curve["estimate"] - curve["ci_low"] for curve in (first, second))
+    se, low, high = (
+        np.hypot(first["se"], second["se"]),
+        gap - np.hypot(down1, up2),
+        gap + np.hypot(up1, down2),
+    )
+    return pd.concat([gap, gap, se, low, high], axis=1, keys=RESULT_COLUMNS)
 
 
 def _resample_curves(
@@ -118,5 +133,5 @@ class SpeciesAccumulation(CurveMethod):
     def _use_replicates(self, replicates: Array) -> None:
         self.bootstrap_distribution_ = replicates
         se = replicates.std(axis=0, ddof=1)
-        table = _curve_table(self.estimate_.to_numpy(), se, self.confidence_level)
+        table = accumulation(self._sites, self.richness_, self.confidence_level, se)
         self._set_curve(table, "bootstrap")

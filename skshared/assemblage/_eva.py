@@ -10,14 +10,12 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ..core._arrays import Array
-from ..core._base import RESULT_COLUMNS
 from ..core._groups import one_per_site
-from ..core._intervals import normal_quantile
 from ..core._messages import ModelCheckWarning, SparseDataWarning, show, show_some
 from ..core._parallel import Resampler, single_threaded_blas
 from ..core._sites import Sites, Survey
 from ..core._sklearn import DATA_TYPE, N_BOOTSTRAP, Interval, StrOptions
-from ._accumulation import CurveMethod, accumulation
+from ._accumulation import CurveMethod, accumulation, difference
 from ._mixtures import Mixture
 from ._model_check import ModelCheck, check_model
 from ._procedure import Procedure, Resampling, as_adaptive, bootstrap_pvalue
@@ -192,15 +190,7 @@ class EvaTest(CurveMethod):
         self.richness_ = pd.Series(richness, names, name="richness")
         self.curves_ = _stack(curves, names)
         *others, last = (curve.iloc[: min(map(len, curves))] for curve in curves)
-        differences = []
-        for curve in others:
-            gap, se = (
-                curve["estimate"] - last["estimate"],
-                np.hypot(curve["se"], last["se"]),
-            )
-            margin = normal_quantile(level) * se
-            columns = [gap, gap, se, gap - margin, gap + margin]
-            differences.append(pd.concat(columns, axis=1, keys=RESULT_COLUMNS))
+        differences = [difference(curve, last) for curve in others]
         table = differences[0] if len(others) == 1 else _stack(differences, names[:-1])
         self._set_curve(table, "covariance")
 
@@ -219,9 +209,13 @@ class EvaTest(CurveMethod):
             )
         elif self.richness_.to_list() == [len(sample.occupied) for sample in samples]:
             message = (
-                "No site shows any sign of unseen species, so a difference in observed "
-                "richness has no variance and is left out of the test. Compare the "
-                "species lists directly, or use richness='inf'."
+                "No site shows any sign of unseen species, so observed richness has almost "
+                "no variance, and the test may ignore or overrate a difference in it. "
+                "Compare the species lists directly, or use richness='inf'."
+            )
+        elif not all(fit.converged() for fit in self._fits_):
+            message = (
+                "A mixture fit did not converge, so do not trust the bootstrap p-value."
             )
         else:
             return []

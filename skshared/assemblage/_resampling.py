@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core._arrays import Array
-from ._mixtures import Mixture, fit_abundance, fit_occupancy
+from ._mixtures import TOLERANCE, Mixture, fit_abundance, fit_occupancy
 from ._statistic import Sample
 
 
@@ -64,11 +64,17 @@ class FittedSite:
             self.n_units, occupied, truncated_poisson(rng, rates.repeat(occupied))
         )
 
+    def _mixtures(self) -> list[Mixture]:
+        return [fit for fit in (self.occupancy, self.abundance) if fit is not None]
+
+    def converged(self) -> bool:
+        """Tell whether the fits met their gradient condition."""
+        return all(fit.gap <= TOLERANCE for fit in self._mixtures())
+
     def content(self) -> tuple[float, ...]:
         """Return a sort key that depends on the fit alone."""
-        fits = (fit for fit in (self.occupancy, self.abundance) if fit is not None)
         return (
             self.n_units,
             self.n_observed,
-            *(float(fit.support @ fit.weights) for fit in fits),
+            *(float(fit.support @ fit.weights) for fit in self._mixtures()),
         )

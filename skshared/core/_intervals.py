@@ -41,6 +41,18 @@ def lognormal_interval(
     return observed + unseen / spread, observed + unseen * spread
 
 
+def curve_interval(
+    expected: Array, se: Array, efforts: Array, none_unseen: bool, level: float
+) -> tuple[Array, Array]:
+    """Return a band for species against effort, which is never a bare line.
+
+    With no sign of unseen species, it still allows for a few that are expected once.
+    """
+    low, high = normal_interval(expected, se, level)
+    allowance = none_unseen * unseen_allowance(level) * -np.expm1(-efforts)
+    return low, np.maximum(high, expected + allowance)
+
+
 def normal_interval(
     estimate: ArrayLike, se: ArrayLike, level: float, highest: float = np.inf
 ) -> tuple[Array, Array]:

@@ -20,7 +20,7 @@ _METADATA_WORDS = """
 _QUALIFIERS = """
     grand n no nr num of all counts row column species
     code name size sampling water soil air mean min max decimal m cm km mm
-    c ha deg x y utm
+    c ha deg x y utm nights days hours 2
 """
 _METADATA = frozenset(_METADATA_WORDS.split())
 _METADATA_OR_QUALIFIER = _METADATA | frozenset(_QUALIFIERS.split())

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ._arrays import Array, distinct_columns
 from ._groups import check_frequencies, read_grouped, read_n_units, refuse_n_units
-from ._messages import show, show_some
+from ._messages import InputWarning, show, show_some, warn
 from ._table import Table, align_tables, as_table, own_name
 
 
@@ -99,6 +100,11 @@ class Survey:
         """Whether each site came as one count per species."""
         return self.tables[0].one_dimensional
 
+    def species(self) -> pd.Index | None:
+        """Return the labels of the aligned columns, if there are any."""
+        labels = [table.species for table in self.tables if table.species is not None]
+        return labels[0].append(labels[1:]).unique() if labels else None
+
     def counts(self, data_type: str) -> tuple[Array, Array | None]:
         """Return sites by species, and the numbers of units if that is incidence."""
         if data_type == "abundance" or self.pooled:
@@ -184,6 +190,12 @@ def read_survey(
             "Some sites are 1-D counts and others are 2-D tables. Give all in one "
             "form. To split a table's rows into sites, pass their labels as groups=, "
             "not as a second argument (which is what a Pipeline does with y)."
+        )
+    if all(table.matrix.shape[1] == 1 < table.matrix.shape[0] for table in tables):
+        warn(
+            "A table with one column is one species in many samples. If its rows are the "
+            "species, pass the column itself, or transpose the table (table.T).",
+            InputWarning,
         )
     return Survey(tables, align_tables(tables), names, n_units)
 

@@ -139,6 +139,8 @@ def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None
     """Split a container into values, row labels and species labels."""
     if sparse.issparse(data):
         return data.tocoo() if data.format in ("dok", "lil") else data, None, None
+    if isinstance(data, Mapping | list | tuple):
+        _refuse_nested_sites(data, name)
     if isinstance(data, Mapping):
         labels = pd.Index(list(data), tupleize_cols=False)
         return _from_sequence(list(data.values()), name), None, labels
@@ -160,6 +162,19 @@ def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None
     if np.ma.isMaskedArray(data):
         return np.ma.filled(data.astype(float), np.nan), None, None
     return _from_sequence(data, name), None, None
+
+
+def _refuse_nested_sites(data: Mapping | list | tuple, name: str) -> None:
+    """Refuse a container of sites, which would be pooled or lose its labels."""
+    first: Any = next(iter(data.values() if isinstance(data, Mapping) else data), None)
+    if isinstance(first, Mapping | pd.Series | pd.DataFrame) or (
+        isinstance(data, Mapping) and np.ndim(first)
+    ):
+        raise ValueError(
+            f"Expected counts for {name}, but got a {type(data).__name__} of several sets of "
+            "counts. Pass each site as its own argument (*sites), or make them the rows "
+            "of a DataFrame."
+        )
 
 
 def _from_sequence(data: Any, name: str) -> Array:

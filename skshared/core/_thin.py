@@ -38,8 +38,7 @@ def frequency_notes(sites: Sites) -> list[Warning]:
     elif (has_singles & ~has_doubles).any():
         messages.append(
             f"There are {singles} but no {doubles} {where}, so the allowance for unseen "
-            "species is unstable; Chao's bounds use their bias-corrected form. Sample "
-            "more."
+            "species is unstable. Sample more."
         )
     return [*map(SparseDataWarning, messages), *single_unit_notes(sites)]
 

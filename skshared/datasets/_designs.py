@@ -280,6 +280,8 @@ def make_survey_design(
     counts, units = survey.counts(data_type)
     truth = counts if units is None else counts / units[:, None]
     return Design(
-        pd.DataFrame(truth, pd.Index(survey.names, tupleize_cols=False)),
+        pd.DataFrame(
+            truth, pd.Index(survey.names, tupleize_cols=False), survey.species()
+        ),
         data_type=data_type,
     )

@@ -73,7 +73,8 @@ def plot_comparison(
     _check_table(table, "compare")
     if table.index.nlevels != 2:
         raise ValueError(
-            "Keep both index levels of the table, and choose rows with quantity=."
+            "table must come from compare, with both its index levels; choose rows with "
+            "quantity=."
         )
     quantities = table.index.get_level_values(0)
     if quantity is not None and quantity not in quantities:

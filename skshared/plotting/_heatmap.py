@@ -55,10 +55,11 @@ def plot_heatmap(
         )
     known = ~np.isnan(values.diagonal())
     inner = values[np.ix_(known, known)]
-    if known.sum() < 2 or not np.isfinite(inner).all():
+    if known.sum() < 2:
+        raise ValueError("Clustering needs at least two samples that are not empty.")
+    if not np.isfinite(inner).all():
         raise ValueError(
-            "Clustering needs at least two samples that are not empty, and finite values: "
-            "use an index other than Kulczynski's."
+            "The matrix is not finite. Use an index other than Kulczynski's."
         )
     is_distance = not inner.diagonal().any()
     distances = squareform(inner if is_distance else inner.max() - inner, checks=False)

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from ..core._arrays import Array
 from ..core._base import RESULT_COLUMNS
-from ..core._intervals import delta_variance, normal_interval, unseen_allowance
+from ..core._intervals import curve_interval, delta_variance
 from ..core._messages import SparseDataWarning, warn
 from ..core._pairs import Pairs
 from ..core._sites import Sites
@@ -79,11 +79,10 @@ class LowerBound(RichnessEstimator):
                 for e in efforts.flat
             ]
         )
-        low, high = normal_interval(expected, se, self.confidence_level)
-        if self.estimate_ == self.observed_:
-            reached = -np.expm1(-np.maximum(efforts.ravel() - 1, 0))
-            allowance = unseen_allowance(self.confidence_level) * reached
-            high = np.maximum(high, expected + allowance)
+        none_unseen = self.estimate_ == self.observed_
+        low, high = curve_interval(
+            expected, se, efforts.ravel(), none_unseen, self.confidence_level
+        )
         return pd.DataFrame(
             np.column_stack([expected, se, low, high]),
             index=pd.Index(efforts.ravel(), name="effort"),

@@ -172,6 +172,10 @@ class SharedACE(SharedEstimator, CoverageEstimator):
     def _of_pairs(self, pairs: Pairs) -> Array:
         return shared_coverage(pairs, self.cutoff, self.heterogeneous).estimate
 
+    def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
+        uncovered = shared_coverage(pairs, self.cutoff, False).coverage == 0
+        return super()._thin_pairs(pairs, estimates) | uncovered
+
     def _coverage(self, sites: Sites, weights: Array) -> Coverage:
         pairs = WeightedPairs(sites, weights)
         return shared_coverage(pairs, self.cutoff, self.heterogeneous)

@@ -10,7 +10,7 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._intervals import normal_interval, unseen_allowance
 from ..core._messages import SparseDataWarning
-from ..core._pairs import Pairs, WeightedPairs, present
+from ..core._pairs import Pairs, WeightedPairs, count, present
 from ..core._scalar import ScalarEstimator, resample_species
 from ..core._sites import Sites
 from ..core._sklearn import DATA_TYPE, N_BOOTSTRAP, StrOptions
@@ -18,6 +18,7 @@ from ..core._thin import NO_OVERLAP, frequency_notes, thin_pairs
 from . import _calibration, _formulas
 
 FEWEST_SHARED = 10  # Chao et al. (2006), Section 7
+_HIGHEST_CREDIBLE_MORISITA = 1.25
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -103,13 +104,12 @@ class Similarity(ScalarEstimator):
                 self.estimate_, self.se_, self._level, self._highest()
             )
             low, high = map(float, limits)
-        low, high = min(low, self.estimate_), max(high, self.estimate_)
-        if np.isclose(low, high, rtol=1e-12, atol=0):
+        if np.isclose(low, high, rtol=1e-9, atol=0):
             # The samples show no variation; a few more individuals might.
             total = (self._sites.patterns @ self._sites.weights).min()
             doubt = unseen_allowance(self._level) / total
-            return max(low - doubt, 0), min(high + doubt, self._highest())
-        return low, high
+            low, high = max(low - doubt, 0), min(high + doubt, self._highest())
+        return min(low, self.estimate_), max(high, self.estimate_)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -156,7 +156,7 @@ class OverlapIndex(Similarity):
         if self.n_shared_ < FEWEST_SHARED and self.adjusted:
             notes.append(
                 SparseDataWarning(
-                    f"Only {self.n_shared_} species were seen at both sites; the "
+                    f"The sites have only {self.n_shared_} species in common; the "
                     f"adjustment for unseen species needs about {FEWEST_SHARED} shared "
                     "species to be stable."
                 )
@@ -380,11 +380,21 @@ class Morisita(MorisitaType):
         return _formulas.morisita(pairs)
 
     def _diagnose(self, pairs: Pairs) -> list[Warning]:
-        if self._sites.patterns.max() > 1:
+        if not self._lacks_repeats(pairs, np.asarray(self.estimate_)):
             return []
         return [
             SparseDataWarning(
-                "Every species is a singleton, where Morisita's index is undefined, so "
-                "the Morisita-Horn index is given instead."
+                "Too few species were seen more than once for Morisita's index, which then "
+                "runs far above 1. With only singletons it is undefined, and the "
+                "Morisita-Horn index is given instead."
             )
         ]
+
+    def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
+        return (estimates == 0) | self._lacks_repeats(pairs, estimates)
+
+    def _lacks_repeats(self, pairs: Pairs, estimates: Array) -> Array:
+        only_singletons = np.add(*pairs.sum_each(present)) == np.add(
+            *pairs.sum_each(count)
+        )
+        return only_singletons | (estimates > _HIGHEST_CREDIBLE_MORISITA)

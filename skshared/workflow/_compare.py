@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..core._base import RESULT_COLUMNS
-from ..core._messages import warn_once_each
+from ..core._messages import InputWarning, warn, warn_once_each
 from ..core._parallel import RandomState, run_tasks, settled_seed
 from ..core._scalar import ScalarEstimator
 from ..core._sites import Sites, Survey, check_site_count, read_survey
@@ -57,8 +57,8 @@ def compare(
         The number of sampling units at each site, for 1-D incidence data.
     data_type : {"abundance", "incidence"}, optional
         Run only the methods for this type. By default 1-D data are abundances
-        (incidence frequencies with ``n_units``), tables of 0 and 1 are incidence data,
-        and tables of counts with several rows a site get both kinds of method.
+        (incidence frequencies with ``n_units``), tables of 0 and 1 or of cover are
+        incidence data, and tables of counts with several rows a site get both kinds.
     all_indices : bool, default=False
         Give all seven overlap indices, not only Jaccard's and Sorensen's.
     confidence_level : float, default=0.95
@@ -142,6 +142,13 @@ def _data_types(survey: Survey, requested: str | None) -> list[str]:
     if survey.pooled or min(unit.shape[0] for unit in survey.units) < 2:
         return ["abundance"]
     if all((table.matrix.data == 1).all() for table in survey.tables):
+        return ["incidence"]
+    if any((table.matrix.data % 1).any() for table in survey.tables):
+        warn(
+            "The tables hold fractions, such as cover, so only presence was used. Give "
+            "data_type='incidence' to confirm, or raw counts for the abundance methods.",
+            InputWarning,
+        )
         return ["incidence"]
     return ["abundance", "incidence"]
 
