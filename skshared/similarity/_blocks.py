@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from ..core._arrays import Array
-from ..core._pairs import Feature
+from ..core._pairs import Feature, once, present, twice
 from ..core._samples import Samples
 
 # A species goes to BLAS if at least this share of the block's pairs both hold it.
-_COMMON = 0.004
+_COMMON = 0.005
 _EXACT_IN_SINGLE = 2**24
 _SLAB_BYTES = 2**26
 
@@ -32,9 +32,31 @@ class BlockPairs:
         if self._x is self._y and (second, first) in self._sums:
             return self._sums[second, first].T
         if (first, second) not in self._sums:
-            total = self._rare_sum(first, second) + self._common_sum(first, second)
-            self._sums[first, second] = total
+            if {first, second} in ({once, present}, {twice, present}):
+                self._sum_singletons_and_doubletons(in_x=second is present)
+            else:
+                self._sums[first, second] = self._product(first, second)
         return self._sums[first, second]
+
+    def _sum_singletons_and_doubletons(self, in_x: bool) -> None:
+        """Get both counts from one product, as the two digits of a number."""
+        base = 1 + int(self.sum_each(once)[0 if in_x else 1].max())
+        weight = np.min_scalar_type(base).type(base)
+
+        def digits(x: Array) -> Array:
+            return once(x) + weight * twice(x)
+
+        total = (
+            self._product(digits, present) if in_x else self._product(present, digits)
+        )
+        doubletons = np.floor(total / base)
+        for feature, counts in ((once, total - base * doubletons), (twice, doubletons)):
+            self._sums[(feature, present) if in_x else (present, feature)] = counts
+
+    def _product(self, first: Feature, second: Feature) -> Array:
+        total = self._rare_sum(first, second)
+        total += self._common_sum(first, second)
+        return total
 
     def sum_each(self, feature: Feature) -> tuple[Array, Array]:
         """Sum ``feature(x)`` and ``feature(y)`` over species."""
