@@ -19,6 +19,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skshared as sk
+from skshared.io import _scan
 
 SPECIES = ["Poa annua", "Urtica dioica", "Carex nigra"]
 SAMPLES = ["007", "NA", "Forêt-1"]
@@ -550,3 +551,26 @@ def test_real_files_give_their_known_answers(reference_data, read):
             row.n_species,
             row.total,
         ), row.file
+
+
+@given(
+    st.lists(
+        st.lists(
+            st.text("ab水", max_size=3).flatmap(
+                lambda t: st.sampled_from([t, t * 9, "x" * 64 + t, "12345678" + t])
+            ),
+            min_size=1,
+            max_size=5,
+        ),
+        min_size=1,
+    ),
+    st.sampled_from([1, 40, 10**6]),
+)
+def test_the_fast_scan_equals_plain_splitting(rows, chunk_bytes):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_scan, "_CHUNK_BYTES", chunk_bytes)
+        texts, codes, lengths = _scan.scan(
+            "".join(",".join(row) + "\n" for row in rows), ","
+        )
+    assert [texts[code] for code in codes] == [cell for row in rows for cell in row]
+    assert lengths.tolist() == list(map(len, rows))

@@ -74,7 +74,19 @@ class Rows:
             cells = map(known.__getitem__, chain.from_iterable(batch))
             parts.append(np.fromiter(cells, np.int32, sizes[-1].sum()))
             batch_rows = 1 + min(500, 50_000 // max(1, len(batch[-1])), 2 * batch_rows)
-        codes, lengths = np.concatenate(parts), np.concatenate(sizes)
+        coded = list(known), np.concatenate(parts), np.concatenate(sizes)
+        return cls.from_codes(*coded, first_line, point_is_decimal)
+
+    @classmethod
+    def from_codes(
+        cls,
+        known: list[str],
+        codes: Array,
+        lengths: Array,
+        first_line: int,
+        point_is_decimal: bool,
+    ) -> "Rows":
+        """Trim the texts, number the lines, and drop the rows that hold nothing."""
         starts = np.cumsum(lengths) - lengths
         lines = first_line + np.arange(len(lengths))
         if (breaks := np.array([text.count("\n") for text in known])).any():
@@ -87,7 +99,7 @@ class Rows:
         if len(texts) < len(trimmed):
             codes = merged.astype(np.int32)[codes]
         filled = lengths > 0
-        if filled.any():
+        if filled.any() and not codes.all():
             filled[filled] = np.maximum.reduceat(codes, starts[filled]) != BLANK
         vocabulary = Vocabulary(texts, point_is_decimal)
         return cls(vocabulary, codes, starts, lengths, lines).only(filled)
@@ -97,6 +109,7 @@ class Rows:
 
     def only(self, which: Array | slice) -> "Rows":
         """Keep some rows."""
+        which = _as_slice(which)
         return replace(
             self,
             starts=self.starts[which],
@@ -129,9 +142,12 @@ class Rows:
                 "table was split wrongly, give delimiter= or skip_rows=."
             )
         windows = np.lib.stride_tricks.sliding_window_view(self.codes, width)
-        grid = Grid(
-            self.vocabulary, windows[self.starts], self.lines, np.arange(1, width + 1)
+        first, last, step = self.starts[0], self.starts[-1], self.lengths[0]
+        evenly_spaced = (np.diff(self.starts) == step).all()  # then nothing is copied
+        codes = (
+            windows[first : last + 1 : step] if evenly_spaced else windows[self.starts]
         )
+        grid = Grid(self.vocabulary, codes, self.lines, np.arange(1, width + 1))
         stops_short = self.ends_abruptly and grid.codes[-1, -1] == BLANK
         if stops_short and np.count_nonzero(grid.codes == BLANK) == 1:
             raise ValueError(

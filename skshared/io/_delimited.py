@@ -9,6 +9,7 @@ from typing import Any
 
 from ._cells import Rows
 from ._numbers import is_number
+from ._scan import scan
 
 _DELIMITERS = "\t;,|"
 _LINES_SAMPLED = 60
@@ -17,21 +18,21 @@ _CHARACTERS_SAMPLED = 2000
 
 def split_text(text: str, delimiter: str | None, skip_rows: int) -> Rows:
     """Return the rows of a delimited text."""
-    lines = text.split("\n")[skip_rows:]
-    if lines and (
-        declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0])
-    ):  # Excel's hint
-        delimiter, lines[0] = delimiter or declared[1], ""
-    delimiter = delimiter or _detect_delimiter(lines)
-    if '"' in text:
+    text = "".join(text.split("\n", skip_rows)[skip_rows:])
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):  # Excel's hint
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    delimiter = delimiter or _detect_delimiter(text)
+    if coded := scan(text, delimiter):
+        rows = Rows.from_codes(*coded, skip_rows + 1, delimiter == ",")
+    else:
         # Stray spaces after a closing quote are no reason to refuse a file.
         stray = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
         lines = [
-            (stray.sub("", line) if '" ' in line else line) + "\n" for line in lines
+            (stray.sub("", s) if '" ' in s else s) + "\n" for s in text.split("\n")
         ]
-    rows = Rows.read(
-        _checked(lines, delimiter, skip_rows), skip_rows + 1, delimiter == ","
-    )
+        rows = Rows.read(
+            _checked(lines, delimiter, skip_rows), skip_rows + 1, delimiter == ","
+        )
     return replace(rows, ends_abruptly=not text.endswith("\n"))
 
 
@@ -57,9 +58,13 @@ def _checked(lines: list[str], delimiter: str, skip_rows: int) -> Iterator[list[
             ) from error
 
 
-def _detect_delimiter(lines: list[str]) -> str:
+def _detect_delimiter(text: str) -> str:
     """Choose the delimiter that splits most lines and bares the most numbers."""
-    filled = (line[:_CHARACTERS_SAMPLED] for line in lines if line.strip())
+    filled = (
+        line[0][:_CHARACTERS_SAMPLED]
+        for line in re.finditer(".+", text)
+        if line[0].strip()
+    )
     sample = list(islice(filled, _LINES_SAMPLED))
 
     def evidence(delimiter: str) -> tuple[int, int]:

@@ -44,7 +44,8 @@ def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Gri
             raise ValueError(
                 f"Line {grid.lines[again][0]} repeats the header. Delete it."
             )
-    filled = grid.codes.any(axis=0) | np.array([bool(name) for name in headings])
+    filled = np.array([bool(name) for name in headings])
+    filled[~filled] = grid.codes[:, ~filled].any(axis=0)
     return [h for h, kept in zip(headings, filled, strict=True) if kept], grid.take(
         columns=filled
     )

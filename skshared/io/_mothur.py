@@ -25,11 +25,10 @@ def mothur_rows(rows: Rows, named_shared: bool) -> Rows | None:
         if _is_header(rows.texts(i, 3)):
             return rows.only(slice(i, None))
     first = range(1 if named_shared else min(len(rows), 3))
-    has_names = named_shared or rows.vocabulary.wordy[rows.row(0)[:2]].any()
+    if not all(_declares_its_length(rows, i) for i in first):
+        return None
     return (
-        rows
-        if has_names and all(_declares_its_length(rows, i) for i in first)
-        else None
+        rows if named_shared or rows.vocabulary.wordy[rows.row(0)[:2]].any() else None
     )
 
 
@@ -59,7 +58,7 @@ def read_mothur(rows: Rows, label: str | None, options: Options) -> pd.DataFrame
             f"The shared file {problem if members else 'has no counts'}. Choose one, as text, "
             f"with label=: {show_some(members, 20)}."
         )
-    chosen = rows.only(np.array(members[label]))
+    chosen = rows.only(np.isin(np.arange(len(rows)), members[label]))
     width = len(chosen.row(0)) - 3
     names = headers.get(label, [])
     if len(names) != width:

@@ -30,6 +30,7 @@ _KINDS = {
         "(sampling)?(plot|quadrat|unit)(s|no|count)",
     }.items()
 }
+_PUNCTUATION = re.compile(r"[\W_]")
 _LATIN_ENDING = "a|ae|i|is|us|um|ens|ans|oides|ex|ix|ax|or|on|ale|ense|are|fer|ops|ys"
 _BINOMIAL = re.compile(
     rf"[a-z]{{3,}}[ ._]+([a-z-]{{2,}}({_LATIN_ENDING})|spp?)([ ._].*)?"
@@ -39,7 +40,7 @@ _OTU_ID = re.compile(r"(z?otu|asv|denovo)[ ._-]?\d+|[0-9a-f]{32}|[acgtn]{40,}")
 
 def is_a(kind: str, name: str) -> bool:
     """Tell whether a heading is one of the usual names for a kind of column."""
-    return bool(_KINDS[kind].fullmatch(re.sub(r"[\W_]", "", name.casefold())))
+    return bool(_KINDS[kind].fullmatch(_PUNCTUATION.sub("", name.casefold())))
 
 
 def names_a_total(label: str) -> bool:

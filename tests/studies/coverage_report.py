@@ -25,11 +25,18 @@ def _range(values):
     return f"{values.min():.3f} to {values.max():.3f}"
 
 
+def _parts(estimator, settings):
+    """Split the settings into their groups, where the pages discuss them apart."""
+    if estimator == "Chao-Jaccard" or "shared" in estimator.lower():
+        yield from ((group, settings[settings.group == group]) for group in GROUPS)
+    if "shared" not in estimator.lower():
+        yield "all", settings
+
+
 def _table(paired, baseline, target, worst_width):
     rows = []
     for estimator, settings in paired.groupby("estimator", sort=False):
-        for group in GROUPS:
-            part = settings[settings.group == group]
+        for group, part in _parts(estimator, settings):
             rows.append(
                 {
                     "Estimator": estimator,
