@@ -392,11 +392,20 @@ def test_serial_numbers_summaries_and_footnotes_are_left_out(read, text, notice)
             {"Poa annua": 2, "Carex nigra": 1},
         ),
         ("Plants, by site, in May\nsite,oak,elm\nA,1,2\n", {"oak": 1, "elm": 2}),
+        (
+            "Survey, 2020\nstand,Poa annua,Carex nigra\nA,1,2\n",
+            {"Poa annua": 1, "Carex nigra": 2},
+        ),
         ("habitat,plot,oak,elm\nwet,A,1,2\n", {"oak": 1, "elm": 2}),
     ],
 )
 def test_small_files_of_one_sample(read, text, expected):
     assert read(text).to_dict("records") == [expected]
+
+
+def test_a_row_of_words_under_a_blank_corner_is_not_the_header(read):
+    table = read(",NE,SE\nhabitat,wet,dry\nPoa annua,1,2\nCarex nigra,0,3\n")
+    assert list(table.index) == [("NE", "wet"), ("SE", "dry")]
 
 
 def test_a_blank_group_is_no_site(read):

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
@@ -36,6 +37,10 @@ class Richness(FedIntegers, sk.RichnessFeatures):
 
 @parametrize_with_checks([Similarities(), Dissimilarities(), Richness()])
 def test_scikit_learns_checks(estimator, check):
+    if "positive_only" in check.func.__name__ and sklearn.__version__.startswith("1.7"):
+        pytest.skip(
+            "scikit-learn 1.7's check subtracts floats from its own integers in place"
+        )
     check(estimator)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._messages import InputWarning, show_some, warn
-from ._cells import BLANK, Grid, Rows
+from ._cells import BLANK, Grid, Rows, Vocabulary
 from ._names import is_a
 
 _ROWS_SAMPLED = 200
@@ -35,20 +35,20 @@ def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Gri
     elif usual == rows.lengths[0]:
         headings += [""] * (usual - len(headings))
     grid = body.grid(len(headings))
-    if (
-        len(headings) == len(rows.row(0))
-        and (again := (grid.codes[:, -1] == rows.row(0)[-1])).any()
-    ):
-        again[again] = (grid.codes[again] == rows.row(0)).all(axis=1)
-        if again.any() and not rows.vocabulary.numeric[rows.row(0)].all():
-            raise ValueError(
-                f"Line {grid.lines[again][0]} repeats the header. Delete it."
-            )
+    _refuse_repeats(rows, grid)
     filled = np.array([bool(name) for name in headings])
     filled[~filled] = grid.codes[:, ~filled].any(axis=0)
-    return [h for h, kept in zip(headings, filled, strict=True) if kept], grid.take(
-        columns=filled
-    )
+    return list(compress(headings, filled)), grid.take(columns=filled)
+
+
+def _refuse_repeats(rows: Rows, grid: Grid) -> None:
+    """Refuse a header that comes again, as where two tables were pasted together."""
+    header = rows.row(0)
+    if len(header) != len(grid.columns) or rows.vocabulary.numeric[header].all():
+        return
+    for i in np.flatnonzero(grid.codes[:, -1] == header[-1]):
+        if np.array_equal(grid.codes[i], header):
+            raise ValueError(f"Line {grid.lines[i]} repeats the header. Delete it.")
 
 
 def _without_footnotes(rows: Rows) -> Rows:
@@ -76,18 +76,13 @@ def join_genus(headings: list[str], grid: Grid) -> tuple[list[str], Grid]:
     if not genus or len(species) != 1:
         return headings, grid
     genera, epithets = grid.texts(genus[0]), grid.texts(species[0])
-    if (
-        np.mean([epithet[:1].islower() and "__" not in epithet for epithet in epithets])
-        <= 0.5
-    ):
+    bare = [epithet[:1].islower() and "__" not in epithet for epithet in epithets]
+    if np.mean(bare) <= 0.5:
         return headings, grid
-    names = np.array(
-        [f"{g} {e}".strip() for g, e in zip(genera, epithets, strict=True)], object
-    )
+    names = [f"{g} {e}".strip() for g, e in zip(genera, epithets, strict=True)]
+    joined = grid.with_texts(species[0], np.array(names, object))
     kept = np.arange(len(headings)) != genus[0]
-    return list(compress(headings, kept)), grid.with_texts(species[0], names).take(
-        columns=kept
-    )
+    return list(compress(headings, kept)), joined.take(columns=kept)
 
 
 def _usual(lengths: Array) -> int:
@@ -106,35 +101,40 @@ def _first_table_row(rows: Rows) -> int:
         if length == usual:
             used[: len(row)] |= row != BLANK
     for i, (row, below) in enumerate(pairwise(sample)):
-        filled, filled_below = np.count_nonzero(row), np.count_nonzero(below)
-        start, start_below = rows.vocabulary.texts[[row[0], below[0]]]
+        filled = np.count_nonzero(row)
+        start = rows.vocabulary.texts[row[0]]
         if filled > 1 and (numeric[row[row != BLANK]].all() or is_a("species", start)):
             return i
-        comment = start.startswith("#") and not is_a("sample", start)
-        corner_below = is_a("species", start_below) or is_a("sample", start_below)
-        header_below = filled_below > 1 and (
-            not numeric[below].any()
-            or (corner_below and not is_a("n_units", start_below))
-        )
-        own_corner = not start or any(is_a(kind, start) for kind in ("sample", "id"))
-        fits_worse = (
-            comment
-            or len(row) > usual
-            or filled < filled_below
-            or (
-                corner_below
-                and not own_corner
-                and len(row) == usual
-                and not numeric[below].any()
-            )
-        )
-        if (header_below and fits_worse) or (comment and len(row) != usual):
+        if _is_title(row, below, usual, rows.vocabulary):
             continue
         if used.sum() <= 2 and (row[0] == BLANK or numeric[below[1:]].any()):
             return i  # one heading, over a single sample
         if filled > 1 and 2 * filled > used.sum():
             return i
     return 0
+
+
+def _is_title(row: Array, below: Array, width: int, vocabulary: Vocabulary) -> bool:
+    """Tell whether a row is a comment, or makes a worse header than the row below."""
+    start, start_below = vocabulary.texts[[row[0], below[0]]]
+    filled, filled_below = np.count_nonzero(row), np.count_nonzero(below)
+    comment = start.startswith("#") and not is_a("sample", start)
+    if comment and len(row) != width:
+        return True
+    words_below = not vocabulary.numeric[below].any()
+    corner_below = is_a("species", start_below) or (
+        is_a("sample", start_below) and not is_a("n_units", start_below)
+    )
+    if filled_below < 2 or not (words_below or corner_below):
+        return False
+    if comment or len(row) > width:
+        return True
+    if not corner_below:
+        # A header may lack its corner cell, and headings below it would not repeat.
+        may_lack_corner = not start or len(set(below)) < len(below)
+        return bool(filled + may_lack_corner < filled_below)
+    own_corner = not start or is_a("sample", start) or is_a("id", start)
+    return bool(filled < filled_below) or (words_below and not own_corner)
 
 
 def _has_header(rows: Rows) -> bool:

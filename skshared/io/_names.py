@@ -20,7 +20,7 @@ _KINDS = {
         "presence": "status|presen(t|ce)(absen(t|ce))?|occurrence|detected|found|observed|seen",
         "genus": "genus",
         "remarks": "notes?|comments?|remarks?|observer|recorder",
-        "summary": "mean|average|avg|median|min|max|sd|se|frequency|percent|percentage|"
+        "summary": "mean|average|avg|median|min|max|frequency|percent|percentage|"
         "shannon|simpson|diversity|evenness|(n|no|num|number)(of)?(species|spp|taxa|otus|individuals)",
         "id": "id|idno|(sl?)?no|nr|index|name|label|code|x|row|unnamed0",
         "covariate": "latitude|longitude|depth|temperature|elevation|altitude|salinity",

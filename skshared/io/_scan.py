@@ -58,7 +58,7 @@ def scan(text: str, delimiter: str) -> tuple[list[str], Array, Array] | None:
 
 
 def _equal_cells(chunk: bytes, starts: Array, sizes: Array) -> Array:
-    """Number the cells so that equal numbers mean equal bytes, eight bytes at a time."""
+    """Give cells one number only if their bytes are equal, comparing eight at a time."""
     words: Array = np.ndarray((len(chunk) - _WORD + 1,), "<u8", chunk, strides=(1,))
     kinds, _ = pd.factorize(
         words[starts] & _MASKS.take(sizes, mode="clip"), size_hint=1024

@@ -1,0 +1,87 @@
+"""The two axes of a wide table, and which of them holds the species."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core._arrays import Array
+from ..core._labels import looks_like_metadata, plain
+from ..core._messages import InputWarning, show_some, warn
+from ._names import is_a, names_a_species
+
+_LABELS_SAMPLED = 200
+
+
+@dataclass
+class Axis:
+    """The rows or the columns of a table, and which of them still count as data."""
+
+    kind: str
+    names: list[str] | None
+    cells: Array  # one row of codes for each line along this axis
+    places: Array  # line or column numbers in the file
+    kept: frozenset[str]  # plain names that the caller says are data
+
+    def __post_init__(self) -> None:
+        self.is_data = np.ones(len(self.places), bool)
+
+    @property
+    def place(self) -> str:
+        """What a message calls a position along this axis."""
+        return "line" if self.kind == "row" else "column"
+
+    def name_of(self, position: int) -> str:
+        """Return a line's name; blank if the axis has none."""
+        return self.names[position] if self.names else ""
+
+    def named(self) -> list[tuple[int, str]]:
+        """Return the positions and names of the lines that are still data."""
+        return [(i, name) for i, name in enumerate(self.names or []) if self.is_data[i]]
+
+    def suspects(self, test: Callable[[str], bool]) -> list[int]:
+        """Return the data lines whose names meet a test, unless the caller keeps them."""
+        return [
+            i for i, name in self.named() if test(name) and plain(name) not in self.kept
+        ]
+
+    def set_aside(
+        self, positions: Sequence[int], notice: str | None = None
+    ) -> list[int]:
+        """Stop counting some lines as data, saying so if a notice is given."""
+        self.is_data[list(positions)] = False
+        if positions and notice:
+            names = show_some(map(self.name_of, positions), 12)
+            warn(notice.format(kind=self.kind, names=names), InputWarning)
+        return list(positions)
+
+
+def orientation(corner: str, rows: Axis, columns: Axis) -> str:
+    """Return where the species are, if the evidence points one way only."""
+    if corner.casefold().startswith("#otu"):
+        return "rows"
+    votes = set()
+    if is_a("species", corner) or is_a("sample", corner):
+        votes.add("rows" if is_a("species", corner) else "columns")
+    if any(
+        is_a("sample", name) for name in (columns.names or [])[1:4] if name.isalpha()
+    ):
+        votes.add("columns")
+    firsts = []
+    for side, axis in (("rows", rows), ("columns", columns)):
+        names = [name for _, name in axis.named()[:_LABELS_SAMPLED]]
+        others = [name for name in names if not looks_like_metadata(name)]
+        if sum(map(names_a_species, others)) > 0.6 * len(others) or (
+            len(others) and any(is_a("covariate", name) for name in names)
+        ):
+            votes.add(side)
+        firsts.append(
+            f"The {side} "
+            + (f"start {show_some(names, 4)}." if names else "have no labels.")
+        )
+    if len(votes) == 1:
+        return votes.pop()
+    raise ValueError(
+        f"Cannot tell which way round the table is. {' '.join(firsts)} Give "
+        "species_in='rows' or species_in='columns'."
+    )

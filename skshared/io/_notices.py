@@ -1,0 +1,109 @@
+"""What a wide table's names and numbers give away, once its layout is known."""
+
+import numpy as np
+import pandas as pd
+
+from ..core._arrays import Array
+from ..core._labels import looks_like_metadata, plain
+from ..core._messages import InputWarning, show_some, warn
+from ._axis import Axis
+from ._cells import BLANK, Grid
+from ._names import is_a, names_a_species
+
+
+def check_names(species: Axis, samples: Axis) -> None:
+    """Refuse blank names and repeated species."""
+    for what, axis in (("species", species), ("sample", samples)):
+        if blank := [i for i, name in axis.named() if not name]:
+            raise ValueError(
+                f"The {what} of {axis.place} {axis.places[blank[0]]} has no name. Give it one "
+                "(unmerge and fill any merged cells), or delete it if it is a total."
+            )
+    names = pd.Index([name for _, name in samples.named()])
+    if samples.kind == "column" and names.has_duplicates:
+        warn(
+            f"Several samples are named {show_some(names[names.duplicated()].unique())}.",
+            InputWarning,
+        )
+    seen: dict[str, int] = {}
+    for i, name in species.named():
+        if seen.setdefault(name, i) != i:
+            raise ValueError(
+                f"The species {name!r} is in {species.place}s {species.places[seen[name]]} and "
+                f"{species.places[i]}. Merge or rename them; for a long table, one record "
+                "a row, give sample= and species=."
+            )
+
+
+def notice_stray_text(text_columns: list[int], columns: Axis) -> None:
+    """Remark on text columns that may be species with a word for a count."""
+
+    def known(i: int) -> bool:
+        name = columns.name_of(i)
+        return looks_like_metadata(name) or is_a("remarks", name)
+
+    data = np.flatnonzero(columns.is_data)
+    columns.set_aside(
+        [i for i in text_columns if len(data) and data[0] < i and not known(i)],
+        "Put the text {kind} {names}, which stands among the counts, in the index. Name it "
+        "in metadata= to confirm; if it is a species, write its counts as numbers.",
+    )
+
+
+def notice_odd_names(species: Axis) -> None:
+    """Remark on one-word labels at either end of a list of binomials."""
+    names = [name for _, name in species.named()]
+    ends = list(dict.fromkeys(names[:10] + names[-10:]))
+    odd = [
+        n
+        for n in ends
+        if n.isalpha() and not names_a_species(n) and plain(n) not in species.kept
+    ]
+    if odd and sum(map(names_a_species, ends)) >= max(2, len(ends) / 2):
+        warn(
+            f"Read {show_some(odd)} as species, though the others have two-part names. Name it "
+            "in metadata= to leave it out, or in keep= to confirm.",
+            InputWarning,
+        )
+
+
+def notice_blanks(body: Grid) -> None:
+    """Say once that blank cells were read as zero."""
+    blank = body.codes == BLANK
+    if n_blank := np.count_nonzero(blank):
+        row, column = divmod(int(blank.argmax()), blank.shape[1])
+        warn(
+            f"Read {n_blank:,} blank cell(s) as zero; the first is on line "
+            f"{body.lines[row]}, column {body.columns[column]}.",
+            InputWarning,
+        )
+
+
+def notice_unnamed_summaries(counts: Array, species: Axis, samples: Axis) -> None:
+    """Remark on outer lines whose numbers, though not their names, give them away."""
+    for axis, lines in ((species, counts.T), (samples, counts)):
+        if min(lines.shape) < 3:
+            continue
+        totals, (first, last) = lines.sum(axis=0), np.flatnonzero(axis.is_data)[[0, -1]]
+        suspects = {
+            i: "the total of the others"
+            for i, line in ((first, lines[0]), (last, lines[-1]))
+            if np.count_nonzero(line) > 2 and np.allclose(2 * line, totals, rtol=1e-9)
+        }
+        if axis is species and lines.shape[1] > 4 and (np.diff(lines[0]) == 1).all():
+            suspects[first] = "a serial number"
+        elif (
+            axis is species
+            and lines[0, 0] > 1
+            and (lines[0] == lines[0, 0]).all()
+            and lines[0, 0] == lines.max()
+        ):
+            suspects[first] = "a number of sampling units"
+        for i, guess in suspects.items():
+            name = axis.name_of(i) or f"number {axis.places[i]}"
+            if plain(name) not in species.kept:
+                warn(
+                    f"The {axis.kind} {name!r} was read as counts, but looks like {guess}. "
+                    "Name it in metadata= to leave it out, or in keep= to confirm.",
+                    InputWarning,
+                )
