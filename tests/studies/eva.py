@@ -42,6 +42,12 @@ def plan():
             MORE_POWER,
         )
 
+    # Closer looks, where the runs above cannot settle the matter.
+    yield "many resamples", "abundance", power_settings()[2:3], (300, 499)
+    hardest = null_settings([500], [(150, 150)], ["H"])[:1]
+    yield "size, hardest", "abundance", hardest, (2000, 19)
+    yield "size, hardest", "incidence", hardest, (5000, 19)
+
 
 def run_setting(seed, group, data_type, number, sites, trials, resamples):
     return {

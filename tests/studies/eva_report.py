@@ -63,6 +63,9 @@ def overview(rates):
                     "Variant": variant,
                     "Mean size": nulls[variant].mean(),
                     "Largest": nulls[variant].max(),
+                    "Hardest": nulls.loc[
+                        nulls.group == "size, hardest", variant
+                    ].item(),
                     "Holds 0.075": "no" if too_liberal(nulls, variant) else "yes",
                     **{
                         name.capitalize(): value
@@ -101,5 +104,16 @@ def report(rates):
         )
         for variant in ("boot Chao", "default"):
             table[f"{data_type}, {variant}"] = power[variant].to_numpy()
+    power = groups["many resamples", "abundance"]
+    (text,), n = beside(
+        power, "boot inf", published("li_ban_2013_table_3").abundance[2:3]
+    )
+    counts.append(
+        {
+            "Table": "3, setting 3, with 499 resamples",
+            "Column": f"abundance: {text}",
+            "Agree": f"{n} of 1",
+        }
+    )
     publish("validation-tables.md", "eva-power", markdown(table))
     publish("validation.md", "eva-agreement", markdown(pd.DataFrame(counts)))
