@@ -39,9 +39,9 @@ def count_frame(
     )
     warn_of_twins(columns)
     if options.sparse:
-        frame = pd.DataFrame.sparse.from_spmatrix(
-            sparse.csc_matrix(counts), samples, columns
-        )
+        by_species = sparse.csc_matrix(counts)
+        by_species.eliminate_zeros()
+        frame = pd.DataFrame.sparse.from_spmatrix(by_species, samples, columns)
         # Some versions of pandas take the gaps of a float matrix for NaN.
         return (
             frame.astype(pd.SparseDtype(float, 0))

@@ -87,8 +87,8 @@ def join_genus(headings: list[str], grid: Grid) -> tuple[list[str], Grid]:
 
 def _usual(lengths: Array) -> int:
     """Return the commonest length; in a tie, the one met first."""
-    values, first, counts = np.unique(lengths, return_index=True, return_counts=True)
-    return int(values[np.lexsort([first, -counts])[0]])
+    counts = np.bincount(lengths)
+    return int(lengths[(counts == counts.max())[lengths].argmax()])
 
 
 def _first_table_row(rows: Rows) -> int:

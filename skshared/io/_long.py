@@ -78,17 +78,12 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
         species,
         "names no species. Fill it in, or count it 0.",
     )
-    rows = np.zeros(len(counts), np.int64)
-    for column in sample:
-        rows = pd.factorize(rows * len(grid.vocabulary.texts) + grid.codes[:, column])[
-            0
-        ]
-    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(rows), prepend=-1))
+    rows, firsts = _number_samples(grid, sample)
     columns, names = pd.factorize(grid.codes[named, species])
-    matrix = sparse.csr_array(
+    # Coordinates need no sorting, and repeats are summed as the table is filled.
+    matrix = sparse.coo_array(
         (counts[named], (rows[named], columns)), (len(firsts), len(names))
     )
-    matrix.eliminate_zeros()
 
     def constant(column: int) -> Array:
         return grid.codes[:, column] == grid.codes[firsts, column][rows]
@@ -118,6 +113,17 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
     return count_frame(matrix, index, list(grid.vocabulary.texts[names]), options)
 
 
+def _number_samples(grid: Grid, sample: list[int]) -> tuple[Array, Array]:
+    """Return each record's sample, numbered as first met, and each sample's first record."""
+    rows = np.zeros(len(grid.lines), np.int64)
+    for column in sample:
+        rows *= len(grid.vocabulary.texts)
+        rows += grid.codes[:, column]
+        rows, _ = pd.factorize(rows, size_hint=1024)
+    highest = np.maximum.accumulate(rows)
+    return rows, highest.searchsorted(np.arange(rows.max(initial=-1) + 1))
+
+
 def _said(grid: Grid, column: int) -> pd.Series:
     return pd.Series(grid.texts(column)).str.casefold().str.replace(" ", "")
 
@@ -138,10 +144,10 @@ def _sample_columns(headings: list[str], species: int, options: Options) -> list
 
 def _without_totals(grid: Grid, columns: list[int], options: Options) -> Grid:
     kept, texts = {plain(name) for name in options.keep}, grid.vocabulary.texts
-    labels = pd.unique(grid.codes[:, columns].ravel())
+    labels = {code for i in columns for code in pd.unique(grid.codes[:, i]).tolist()}
     totals = [
         code
-        for code in labels
+        for code in sorted(labels)
         if names_a_total(texts[code]) and plain(texts[code]) not in kept
     ]
     if not totals:
