@@ -341,6 +341,25 @@ def test_suspicious_columns_get_a_notice(read, text, notice):
         read(text, species_in="columns")
 
 
+@pytest.mark.parametrize("typed", ["EAST", "East.", "Ea st", "Ｅａｓｔ"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "site,species,count\nEast,oak,1\n{},oak,2\n",
+        "site,habitat,oak,elm\nx,East,1,0\ny,{},2,0\n",
+    ],
+)
+def test_a_sample_or_group_typed_in_two_ways_gets_a_notice(read, layout, typed):
+    with pytest.warns(sk.InputWarning, match=f"group labels .* 'East', '{typed}'"):
+        table = read(layout.format(typed))
+    assert table["oak"].tolist() == [1, 2]
+
+
+def test_labels_with_differently_split_numbers_get_no_notice(read):
+    table = read("site,otu1_11,otu11_1\nS1_11,1,2\nS11_1,3,4\n")
+    assert table.to_numpy().tolist() == [[1, 2], [3, 4]]
+
+
 def test_total_records_of_a_long_table_are_left_out(read):
     with pytest.warns(sk.InputWarning, match="'Total', 'TOTAL'"):
         assert_is_the_table(read(LONG + "007,Total,1253\nTOTAL,,1271\n"))

@@ -1,7 +1,9 @@
 """Species labels: aligning them, and noticing those that look wrong."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -54,17 +56,21 @@ def plain(label: object) -> str:
     return "".join(str(label).casefold().replace("_", " ").split())
 
 
-def warn_of_twins(labels: pd.Index) -> None:
-    """Warn of labels that are probably one species."""
+def warn_of_twins(labels: pd.Index, kind: str = "species") -> None:
+    """Warn of labels that are probably one name, typed in two ways."""
     listed = [] if labels.dtype.kind in "iuf" else labels.tolist()
-    keys = [plain(label) for label in listed]
-    if len(set(keys)) < len(keys):
-        twins = np.flatnonzero(pd.Index(keys).duplicated(keep=False))
+    keys = [plain(normalize("NFKC", str(label))).rstrip(".") for label in listed]
+    if len(set(keys)) == len(keys):
+        return
+    alike = defaultdict(list)
+    for key, label in zip(keys, listed, strict=True):
+        # The spacing of numbers means something: plot 1_11 is not plot 11_1.
+        alike[key, *map(len, re.findall(r"\d+", str(label)))].append(label)
+    if twins := [label for group in alike.values() if group[1:] for label in group]:
         warn(
-            "Some species labels differ only in case or spacing, and are counted as "
-            "different species: "
-            f"{show_some((listed[i] for i in sorted(twins, key=keys.__getitem__)), 6)}."
-            " Give them one spelling if they are the same.",
+            f"Some {kind} labels differ only in case or spacing, or by a final full "
+            f"stop, and are kept apart: {show_some(twins, 6)}. Give them one spelling "
+            "if they are the same.",
             InputWarning,
         )
 

@@ -38,6 +38,8 @@ def count_frame(
         pd.RangeIndex(counts.shape[1]) if species is None else pd.Index(list(species))
     )
     warn_of_twins(columns)
+    for level in range(samples.nlevels):
+        warn_of_twins(samples.unique(level), "sample or group")
     if options.sparse:
         by_species = sparse.csc_matrix(counts)
         by_species.eliminate_zeros()
