@@ -137,9 +137,15 @@ def test_errors_match_the_spread_of_simulated_surveys(estimator, n_sites):
     assert estimator.bootstrap(1000).se_ == pytest.approx(delta, rel=0.15)
 
 
-@given(count_tables(2), st.sampled_from([sk.SharedChao1, sk.SharedACE]))
+@given(
+    count_tables(2),
+    st.sampled_from(
+        [sk.SharedChao1(), sk.SharedChao1(variant="bias_corrected"), sk.SharedACE()]
+    ),
+)
 def test_calibrated_interval_contains_the_published_one(counts, method):
     published, calibrated = (
-        method(interval=name).fit(*counts).ci_ for name in ("lognormal", "calibrated")
+        method.set_params(interval=name).fit(*counts).ci_
+        for name in ("lognormal", "calibrated")
     )
     assert calibrated[0] <= published[0] < published[1] <= calibrated[1]

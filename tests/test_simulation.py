@@ -137,9 +137,12 @@ def test_a_slice_of_the_similarity_coverage_study(design):
     assert calibrated > normal
 
 
-def test_a_slice_of_the_shared_richness_coverage_study():
+@pytest.mark.parametrize("variant", ["classic", "bias_corrected"])
+def test_a_slice_of_the_shared_richness_coverage_study(variant):
     design = datasets.make_design(["II", "III"], data_type="incidence")
-    estimators = [sk.SharedChao2(interval=i) for i in ("lognormal", "calibrated")]
+    estimators = [
+        sk.SharedChao2(variant=variant, interval=i) for i in ("lognormal", "calibrated")
+    ]
     published_, calibrated = sk.simulate(
         estimators, design, 20, n_trials=500
     ).itertuples()

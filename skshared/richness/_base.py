@@ -71,7 +71,6 @@ class SharedEstimator(RichnessEstimator):
 
     interval: str = "lognormal"
 
-    _calibration: ClassVar[Calibration]
     _parameter_constraints = {"interval": [StrOptions({"lognormal", "calibrated"})]}
     _shared_docs: ClassVar[dict[str, str]] = {
         "interval": """
@@ -84,12 +83,16 @@ class SharedEstimator(RichnessEstimator):
     def _of_pairs(self, pairs: Pairs) -> Array:
         """Return the estimate for any number of pairs of sites."""
 
+    @abstractmethod
+    def _calibration(self) -> Calibration:
+        """Return the constants of ``interval="calibrated"``."""
+
     def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
         return thin_pairs(pairs)
 
     def _interval(self, replicates: Array | None) -> tuple[float, float]:
         if self.interval == "lognormal":
             return super()._interval(replicates)
-        return self._calibration.interval(
+        return self._calibration().interval(
             self.observed_, self.estimate_, self.se_, self._level
         )

@@ -19,7 +19,7 @@ from ..core._sites import Sites
 from ..core._sklearn import PROPER_FRACTION, StrOptions, check_arguments
 from ._base import RichnessEstimator, SharedEstimator
 from ._bound_formulas import Bound, one_site_bound
-from ._calibration import FOR_BOUNDS
+from ._calibration import FOR_BOUNDS, FOR_CORRECTED_BOUNDS, Calibration
 from ._effort import EffortCurve
 
 MOST_SITES = 20  # the bound has 2**N - 1 terms
@@ -264,7 +264,6 @@ class SharedBound(SharedEstimator, LowerBound):
     fallback: str = "all"
 
     _site_range = (2, MOST_SITES)
-    _calibration = FOR_BOUNDS
     _parameter_constraints = {
         "variant": [StrOptions({"classic", "bias_corrected"})],
         "fallback": [StrOptions({"all", "term"})],
@@ -289,6 +288,9 @@ class SharedBound(SharedEstimator, LowerBound):
 
     def _bound(self) -> Bound:
         return Bound(self.variant, self.fallback, self.finite_sample)
+
+    def _calibration(self) -> Calibration:
+        return FOR_BOUNDS if self.variant == "classic" else FOR_CORRECTED_BOUNDS
 
     def _formula(self, sites: Sites, weights: Array) -> Array:
         return self._bound().of_patterns(sites, weights)

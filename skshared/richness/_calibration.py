@@ -39,6 +39,10 @@ class Calibration:
 FOR_BOUNDS = Calibration(
     inflation=1.1, extra=0.6, se_inflation=1.15, poisson=1, low_reach=1
 )
+# The bias-corrected form errs lower still, and has a smaller standard error.
+FOR_CORRECTED_BOUNDS = Calibration(
+    inflation=1.1, extra=0.5, se_inflation=1.2, poisson=1, low_reach=1
+)
 # The coverage estimator also errs high, in assemblages that are nearly even.
 FOR_COVERAGE = Calibration(
     inflation=1.2, extra=0.4, se_inflation=1, poisson=0, low_reach=1.3

@@ -12,7 +12,7 @@ from ..core._sites import Sites
 from ..core._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER
 from ..core._thin import frequency_notes
 from ._base import RichnessEstimator, SharedEstimator
-from ._calibration import FOR_COVERAGE
+from ._calibration import FOR_COVERAGE, Calibration
 from ._coverage_formulas import Coverage, one_site_coverage, shared_coverage
 
 
@@ -163,11 +163,13 @@ class SharedACE(SharedEstimator, CoverageEstimator):
     n_bootstrap: int = 1000
 
     _site_range = (2, 2)
-    _calibration = FOR_COVERAGE
     _parameter_constraints = {"n_bootstrap": N_BOOTSTRAP}
 
     def _reduce(self, sites: Sites) -> Sites:
         return sites  # unshared species enter the sample sizes of (3.9)
+
+    def _calibration(self) -> Calibration:
+        return FOR_COVERAGE
 
     def _of_pairs(self, pairs: Pairs) -> Array:
         return shared_coverage(pairs, self.cutoff, self.heterogeneous).estimate
