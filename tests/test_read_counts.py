@@ -355,6 +355,28 @@ def test_a_sample_or_group_typed_in_two_ways_gets_a_notice(read, layout, typed):
     assert table["oak"].tolist() == [1, 2]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#OTU ID\tx\ty\ttaxonomy\noak\t1\t3\t\nelm\t2\t4\t\n",
+        "species,Family,x,y\noak,,1,3\nelm,,2,4\n",
+        "species,x,y\noak,1,3\nelm,2,4\nNotes,,\n",
+        "site,oak,elm,Notes\nx,1,2,\ny,3,4,\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Left out the text column 'Family'")
+def test_an_unfilled_line_meant_for_text_is_not_data(read, text):
+    table = read(text)
+    assert list(table.columns) == ["oak", "elm"]
+    assert table.to_numpy().tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_blank_sample_is_an_empty_sample(read):
+    with pytest.warns(sk.InputWarning, match="blank"):
+        table = read("#OTU ID\tx\ty\noak\t1\t\nelm\t2\t\n")
+    assert table.sum(axis=1).to_dict() == {"x": 3, "y": 0}
+
+
 def test_labels_with_differently_split_numbers_get_no_notice(read):
     table = read("site,otu1_11,otu11_1\nS1_11,1,2\nS11_1,3,4\n")
     assert table.to_numpy().tolist() == [[1, 2], [3, 4]]

@@ -19,6 +19,7 @@ _KINDS = {
         "status": "occurrencestatus",
         "presence": "status|presen(t|ce)(absen(t|ce))?|occurrence|detected|found|observed|seen",
         "genus": "genus",
+        "taxonomy": "taxonomy|(consensus)?lineage|kingdom|phylum|class|order|family|genus",
         "remarks": "notes?|comments?|remarks?|observer|recorder",
         "summary": "mean|average|avg|median|min|max|frequency|percent|percentage|"
         "shannon|simpson|diversity|evenness|(n|no|num|number)(of)?(species|spp|taxa|otus|individuals)",
