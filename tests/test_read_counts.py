@@ -371,6 +371,12 @@ def test_an_unfilled_line_meant_for_text_is_not_data(read, text):
     assert table.to_numpy().tolist() == [[1, 2], [3, 4]]
 
 
+def test_an_unfilled_line_can_be_kept(read):
+    with pytest.warns(sk.InputWarning, match="blank"):
+        table = read("species,x,Notes\noak,1,\nelm,2,\n", keep="Notes")
+    assert table.sum(axis=1).to_dict() == {"x": 3, "Notes": 0}
+
+
 def test_a_blank_sample_is_an_empty_sample(read):
     with pytest.warns(sk.InputWarning, match="blank"):
         table = read("#OTU ID\tx\ty\noak\t1\t\nelm\t2\t\n")

@@ -39,11 +39,13 @@ class Axis:
         """Return the positions and names of the lines that are still data."""
         return [(i, name) for i, name in enumerate(self.names or []) if self.is_data[i]]
 
+    def is_suspect(self, name: str, test: Callable[[str], bool]) -> bool:
+        """Tell whether a name meets a test, unless the caller keeps it."""
+        return test(name) and plain(name) not in self.kept
+
     def suspects(self, test: Callable[[str], bool]) -> list[int]:
-        """Return the data lines whose names meet a test, unless the caller keeps them."""
-        return [
-            i for i, name in self.named() if test(name) and plain(name) not in self.kept
-        ]
+        """Return the data lines whose names are suspect."""
+        return [i for i, name in self.named() if self.is_suspect(name, test)]
 
     def set_aside(
         self, positions: Sequence[int], notice: str | None = None

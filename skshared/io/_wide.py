@@ -164,17 +164,16 @@ def _text_lines(axis: Axis, across: Axis, vocabulary: Vocabulary) -> list[int]:
     ):
         cells = axis.cells[i, across.is_data]
         has_words = vocabulary.wordy[cells].any()
-        unfilled = (cells == BLANK).all() and _meant_for_text(axis, int(i))
+        unfilled = (cells == BLANK).all() and axis.is_suspect(
+            axis.name_of(int(i)), _meant_for_text
+        )
         if unfilled or (has_words and not vocabulary.numeric[cells].any()):
             found.append(int(i))
     return [i for i in found if not (axis.names and names_a_species(axis.names[i]))]
 
 
-def _meant_for_text(axis: Axis, position: int) -> bool:
-    name = axis.name_of(position)
-    return plain(name) not in axis.kept and (
-        is_a("taxonomy", name) or is_a("remarks", name)
-    )
+def _meant_for_text(name: str) -> bool:
+    return is_a("taxonomy", name) or is_a("remarks", name)
 
 
 def _level(codes: Array, vocabulary: Vocabulary) -> Array:
