@@ -1,10 +1,16 @@
 """Shared species, similarity and assemblage tests for surveys that miss species."""
 
 from . import datasets, plotting
+from ._paths import settle_paths as _settle_paths
+from ._utils._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._eva import EvaTest
-from .core._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .io._read import read_counts
+from .pairwise._functions import (
+    pairwise_dissimilarity,
+    pairwise_shared,
+    pairwise_similarity,
+)
 from .richness._bounds import Chao1, Chao2, SharedChao1, SharedChao2
 from .richness._coverage import ACE, ICE, SharedACE
 from .richness._jackknife import Jackknife
@@ -14,11 +20,6 @@ from .similarity._estimators import (
     ClassicSimilarity,
     Morisita,
     MorisitaHorn,
-)
-from .similarity._pairwise import (
-    pairwise_dissimilarity,
-    pairwise_shared,
-    pairwise_similarity,
 )
 from .workflow._compare import compare
 from .workflow._simulate import simulate
@@ -63,3 +64,5 @@ __all__ = [
     "simulate",
     "sweep",
 ]
+
+_settle_paths("", "datasets", "plotting")

@@ -16,7 +16,7 @@ from . import __version__, datasets, read_counts
 from .cli._arguments import build_parser
 from .cli._output import in_flags, write_csv
 from .cli._report import report
-from .similarity._pairwise import METRICS
+from .pairwise._functions import METRICS
 
 _SLOW_TO_READ = 20 * 10**6  # bytes
 

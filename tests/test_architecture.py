@@ -3,11 +3,17 @@ from pathlib import Path
 
 import skshared
 
+PACKAGE = Path(skshared.__file__).parent
 LAYERS = [
-    "core",
+    "_utils",
+    "survey",
+    "uncertainty",
+    "base",
     "richness",
+    "diversity",
     "similarity",
     "assemblage",
+    "pairwise",
     "datasets",
     "io",
     "workflow",
@@ -16,11 +22,26 @@ LAYERS = [
 ]
 
 
+def imported_packages(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level == 2:
+            for name in [node.module] if node.module else [a.name for a in node.names]:
+                yield name.partition(".")[0]
+        elif isinstance(node, ast.ImportFrom | ast.Import):
+            assert not ast.unparse(node).split()[1].startswith("skshared"), path
+
+
 def test_imports_run_one_way():
-    found = set()
-    for path in Path(skshared.__file__).parent.glob("*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                found.add((path.parent.name, node.module.partition(".")[0]))
-    assert ("richness", "core") in found
+    found = {
+        (path.parent.name, package)
+        for path in PACKAGE.glob("*/*.py")
+        for package in imported_packages(path)
+    }
+    assert ("richness", "base") in found
     assert [(a, b) for a, b in found if LAYERS.index(b) >= LAYERS.index(a)] == []
+
+
+def test_the_tests_mirror_the_packages():
+    for package in PACKAGE.glob("*/__init__.py"):
+        folder = Path(__file__).parent / package.parent.name.lstrip("_")
+        assert list(folder.glob("test_*.py")), folder

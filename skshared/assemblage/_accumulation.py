@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
-from ..core._base import RESULT_COLUMNS, Method
-from ..core._intervals import curve_interval, delta_variance
-from ..core._parallel import Resampler
-from ..core._rarefaction import detection_chance
-from ..core._scalar import batch_size_for, resample_species
-from ..core._sites import Sites
-from ..core._thin import frequency_notes
+from .._utils._arrays import Array
+from .._utils._parallel import Resampler, batch_size_for
+from .._utils._rarefaction import detection_chance
+from ..base._method import RESULT_COLUMNS, Method
+from ..base._thin import frequency_notes
 from ..richness._bound_formulas import Bound, one_site_bound
+from ..survey._sites import Sites
+from ..uncertainty._intervals import curve_interval, delta_variance
+from ..uncertainty._pooled import resample_species
 
 
 def _chances(site: Sites) -> Array:

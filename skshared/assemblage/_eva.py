@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from ..core._arrays import Array
-from ..core._groups import one_per_site
-from ..core._messages import ModelCheckWarning, SparseDataWarning, show, show_some
-from ..core._parallel import Resampler, single_threaded_blas
-from ..core._sites import Sites, Survey
-from ..core._sklearn import DATA_TYPE, N_BOOTSTRAP, Interval, StrOptions
+from .._utils._arrays import Array
+from .._utils._messages import ModelCheckWarning, SparseDataWarning, show, show_some
+from .._utils._parallel import Resampler, single_threaded_blas
+from .._utils._sklearn import DATA_TYPE, N_BOOTSTRAP, Interval, StrOptions
+from ..survey._groups import one_per_site
+from ..survey._sites import Sites, Survey
 from ._accumulation import CurveMethod, accumulation, difference
 from ._mixtures import Mixture
 from ._model_check import ModelCheck, check_model

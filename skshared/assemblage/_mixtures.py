@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.special import xlog1py, xlogy
 
-from ..core._arrays import Array, distinct_columns, divide
+from .._utils._arrays import Array, distinct_columns, divide
 
 # The fit stops when no point could raise the log-likelihood a species by more.
 TOLERANCE = 1e-6

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core._arrays import Array
+from .._utils._arrays import Array
 from ._resampling import FittedSite
 from ._statistic import Moments, Sample, against_last, orthonormal
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._arrays import Array
+from .._utils._arrays import Array
 from ._mixtures import TOLERANCE, Mixture, fit_abundance, fit_occupancy
 from ._statistic import Sample
 

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import helmert
 
-from ..core._arrays import BATCH_CELLS, Array
-from ..core._rarefaction import detection_chance
-from ..core._sites import Sites
+from .._utils._arrays import BATCH_CELLS, Array
+from .._utils._rarefaction import detection_chance
 from ..richness._bound_formulas import Bound
+from ..survey._sites import Sites
 
 # Directions with a smaller share of the variance are rounding error.
 _RANK_TOLERANCE = 1e-12

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 
 from ..assemblage._eva import EvaTest
-from ..core._table import as_table
 from ..io._names import find, is_a
-from ..richness._bounds import MOST_SITES, SharedChao1, SharedChao2
-from ..similarity._matrix import BLOCK_ROWS
-from ..similarity._pairwise import (
+from ..pairwise._functions import (
     pairwise_dissimilarity,
     pairwise_shared,
     pairwise_similarity,
 )
+from ..pairwise._matrix import BLOCK_ROWS
+from ..richness._bounds import MOST_SITES, SharedChao1, SharedChao2
+from ..survey._table import as_table
 from ..workflow._compare import compare
 from ._output import eva_text, matrix_text, table_text
 

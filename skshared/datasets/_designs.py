@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
-from ..core._messages import show
-from ..core._parallel import RandomState, generator
-from ..core._sites import read_survey, site_names
-from ..core._sklearn import (
+from .._utils._arrays import Array
+from .._utils._messages import show
+from .._utils._parallel import RandomState, generator
+from .._utils._sklearn import (
     DATA_TYPE,
     NON_NEGATIVE_INTEGER,
     POSITIVE_INTEGER,
     RANDOM_STATE,
     check_arguments,
 )
-from ..core._table import as_table
+from .._utils._stored import Versioned
+from ..survey._sites import read_survey, site_names
+from ..survey._table import as_table
 
 # Each takes a generator and the species' ranks, 1 to S.
 _TYPES: dict[str, dict[str, Callable[[np.random.Generator, Array], Array]]] = {
@@ -40,7 +41,7 @@ _TYPES: dict[str, dict[str, Callable[[np.random.Generator, Array], Array]]] = {
 }
 
 
-class Design:
+class Design(Versioned):
     """True assemblages, for `simulate` to survey again and again.
 
     `make_design` gives the papers' designs, and `make_survey_design` takes a real
@@ -76,6 +77,9 @@ class Design:
         self._names: list[Hashable] = site_names(rows)
         self._species = table.species
         self._data_type = data_type
+
+    def _upgrade(self) -> None:
+        """Leave the state as it is: a design stores no parameters."""
 
     def __repr__(self) -> str:
         return f"<{self._data_type} design of {', '.join(map(str, self._names))}>"

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from ..core._sklearn import StrOptions, check_arguments
+from .._utils._sklearn import StrOptions, check_arguments
 
 
 def load_lep(size_class: str = "seedlings") -> tuple[pd.Series, pd.Series]:

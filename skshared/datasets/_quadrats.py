@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from .._utils._arrays import Array
+from .._utils._parallel import RandomState, generator
+from .._utils._sklearn import (
+    POSITIVE_INTEGER,
+    RANDOM_STATE,
+    StrOptions,
+    check_arguments,
+)
 from ..assemblage._resampling import truncated_poisson
-from ..core._arrays import Array
-from ..core._parallel import RandomState, generator
-from ..core._sklearn import POSITIVE_INTEGER, RANDOM_STATE, StrOptions, check_arguments
 
 _Law = Callable[[np.random.Generator, int], Array]
 _PAPER_WEIGHTS = (0.65, 0.20, 0.10, 0.05)

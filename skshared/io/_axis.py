@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._arrays import Array
-from ..core._labels import looks_like_metadata, plain
-from ..core._messages import InputWarning, show_some, warn
+from .._utils._arrays import Array
+from .._utils._messages import InputWarning, show_some, warn
+from ..survey._labels import looks_like_metadata, plain
 from ._names import is_a, names_a_species
 
 _LABELS_SAMPLED = 200

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._messages import import_extra
-from ..core._table import LARGEST_COUNT, as_table
+from .._utils._messages import import_extra
+from ..survey._table import LARGEST_COUNT, as_table
 from ._frame import count_frame, sample_index
 from ._names import find
 from ._options import Options

@@ -15,8 +15,8 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
-from ..core._table import LARGEST_COUNT
+from .._utils._arrays import Array
+from ..survey._table import LARGEST_COUNT
 from ._numbers import MISSING, readings
 
 BLANK = 0

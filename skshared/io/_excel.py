@@ -7,7 +7,7 @@ from contextlib import closing
 from datetime import datetime
 from typing import Any
 
-from ..core._messages import import_extra, show_some
+from .._utils._messages import import_extra, show_some
 from ._cells import Rows
 from ._source import check_size
 

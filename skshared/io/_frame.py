@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..core._arrays import Array
-from ..core._labels import warn_of_twins
+from .._utils._arrays import Array
+from ..survey._labels import warn_of_twins
 from ._options import Options
 
 _DENSE_CELLS_PER_BYTE = 0.5  # as in a text table, where a cell takes at least two bytes

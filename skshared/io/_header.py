@@ -5,8 +5,8 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from ..core._arrays import Array
-from ..core._messages import InputWarning, show_some, warn
+from .._utils._arrays import Array
+from .._utils._messages import InputWarning, show_some, warn
 from ._cells import BLANK, Grid, Rows, Vocabulary
 from ._names import is_a
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..core._arrays import Array
-from ..core._labels import plain
-from ..core._messages import InputWarning, show_some, warn
+from .._utils._arrays import Array
+from .._utils._messages import InputWarning, show_some, warn
+from ..survey._labels import plain
 from ._cells import BLANK, Grid
 from ._frame import count_frame, sample_index
 from ._names import find, is_a, names_a_total

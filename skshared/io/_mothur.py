@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..core._messages import show_some
+from .._utils._messages import show_some
 from ._cells import Rows
 from ._frame import count_frame
 from ._options import Options

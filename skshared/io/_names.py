@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ..core._labels import looks_like_metadata, plain, words
-from ..core._messages import show_some
+from .._utils._messages import show_some
+from ..survey._labels import looks_like_metadata, plain, words
 
 _SUFFIX = r"s?(id|no|nr|name|code|number)?"
 _KINDS = {

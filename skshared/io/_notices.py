@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
-from ..core._labels import looks_like_metadata, plain
-from ..core._messages import InputWarning, show_some, warn
+from .._utils._arrays import Array
+from .._utils._messages import InputWarning, show_some, warn
+from ..survey._labels import looks_like_metadata, plain
 from ._axis import Axis
 from ._cells import BLANK, Grid
 from ._names import is_a, names_a_species

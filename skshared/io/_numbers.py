@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..core._arrays import Array
+from .._utils._arrays import Array
 
 MISSING = frozenset(
     {"na", "n/a", "nan", "null", "none", "#n/a", "<na>", "n.a.", "nd", "inf"}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core._sklearn import (
+from .._utils._sklearn import (
     NON_NEGATIVE_INTEGER,
     POSITIVE_INTEGER,
     StrOptions,

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
+from .._utils._arrays import Array
 
 _CHUNK_BYTES = 2**21
 _WORD = 8

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
-from ..core._labels import looks_like_metadata, plain
+from .._utils._arrays import Array
+from ..survey._labels import looks_like_metadata, plain
 from ._axis import Axis, orientation
 from ._cells import BLANK, Grid, Vocabulary
 from ._frame import count_frame, sample_index

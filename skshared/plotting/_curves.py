@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
+from .._utils._docs import fill_docstring
+from .._utils._sklearn import POSITIVE_NUMBER, check_arguments
 from ..assemblage._accumulation import SpeciesAccumulation
 from ..assemblage._eva import EvaTest
-from ..core._docs import fill_docstring
-from ..core._sklearn import POSITIVE_NUMBER, check_arguments
 from ..richness._bounds import (
     FURTHEST_RELIABLE_EFFORT,
     Chao1,

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
+from .._utils._docs import fill_docstring
+from .._utils._messages import show_some
+from .._utils._sklearn import check_arguments
 from ..assemblage._eva import EvaTest
-from ..core._base import RESULT_COLUMNS
-from ..core._docs import fill_docstring
-from ..core._messages import show_some
-from ..core._scalar import ScalarEstimator
-from ..core._sklearn import check_arguments
+from ..base._method import RESULT_COLUMNS
+from ..base._scalar import ScalarEstimator
 from ..similarity._estimators import Similarity
 from ._style import (
     COLOURS,

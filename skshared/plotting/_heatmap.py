@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from ..core._arrays import Array
-from ..core._docs import fill_docstring
+from .._utils._arrays import Array
+from .._utils._docs import fill_docstring
 from ._style import GREY, PLOT_DOCS, axes_for, room_for
 
 if TYPE_CHECKING:

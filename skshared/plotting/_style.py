@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
-from ..core._messages import import_extra
+from .._utils._messages import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array, gradient
-from ..core._intervals import delta_variance, lognormal_interval
-from ..core._pairs import Pairs
-from ..core._scalar import ScalarEstimator, resample_species
-from ..core._sites import Sites
-from ..core._sklearn import StrOptions
-from ..core._thin import frequency_notes, thin_pairs
+from .._utils._arrays import Array, gradient
+from .._utils._sklearn import StrOptions
+from ..base._scalar import ScalarEstimator
+from ..base._thin import frequency_notes, thin_pairs
+from ..survey._pairs import Pairs
+from ..survey._sites import Sites
+from ..uncertainty._intervals import delta_variance, lognormal_interval
+from ..uncertainty._pooled import resample_species
 from ._calibration import Calibration
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._arrays import Array, at_least, derivative, divide
-from ..core._pairs import Pairs, both_ways, once, present, twice
-from ..core._sites import Sites
+from .._utils._arrays import Array, at_least, derivative, divide
+from ..survey._pairs import Pairs, both_ways, once, present, twice
+from ..survey._sites import Sites
 
 
 def subset_masks(patterns: Array, value: int) -> Array:

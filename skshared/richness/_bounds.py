@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ..core._arrays import Array
-from ..core._base import RESULT_COLUMNS
-from ..core._intervals import curve_interval, delta_variance
-from ..core._messages import SparseDataWarning, warn
-from ..core._pairs import Pairs
-from ..core._sites import Sites
-from ..core._sklearn import PROPER_FRACTION, StrOptions, check_arguments
+from .._utils._arrays import Array
+from .._utils._messages import SparseDataWarning, warn
+from .._utils._sklearn import PROPER_FRACTION, StrOptions, check_arguments
+from ..base._method import RESULT_COLUMNS
+from ..survey._pairs import Pairs
+from ..survey._sites import Sites
+from ..uncertainty._intervals import curve_interval, delta_variance
 from ._base import RichnessEstimator, SharedEstimator
 from ._bound_formulas import Bound, one_site_bound
 from ._calibration import FOR_BOUNDS, FOR_CORRECTED_BOUNDS, Calibration

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._intervals import lognormal_interval
+from ..uncertainty._intervals import lognormal_interval
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._arrays import Array
-from ..core._messages import SparseDataWarning
-from ..core._pairs import Pairs, WeightedPairs, present
-from ..core._scalar import resample_species
-from ..core._sites import Sites
-from ..core._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER
-from ..core._thin import frequency_notes
+from .._utils._arrays import Array
+from .._utils._messages import SparseDataWarning
+from .._utils._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER
+from ..base._thin import frequency_notes
+from ..survey._pairs import Pairs, WeightedPairs, present
+from ..survey._sites import Sites
+from ..uncertainty._pooled import resample_species
 from ._base import RichnessEstimator, SharedEstimator
 from ._calibration import FOR_COVERAGE, Calibration
 from ._coverage_formulas import Coverage, one_site_coverage, shared_coverage

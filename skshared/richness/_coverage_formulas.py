@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, at_least, divide
-from ..core._pairs import Feature, Pairs, both_ways, count, once, present
-from ..core._sites import Sites
+from .._utils._arrays import Array, at_least, divide
+from ..survey._pairs import Feature, Pairs, both_ways, count, once, present
+from ..survey._sites import Sites
 from ._bound_formulas import Bound, frequency_count, one_site_bound
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._arrays import Array, divide
-from ..core._rarefaction import detection_chance
-from ..core._sites import Sites
+from .._utils._arrays import Array, divide
+from .._utils._rarefaction import detection_chance
+from ..survey._sites import Sites
 from ._bound_formulas import subset_products
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from numbers import Integral
 
-from ..core._arrays import Array, at_least, divide
-from ..core._sites import Sites
-from ..core._sklearn import DATA_TYPE, Options
+from .._utils._arrays import Array, at_least, divide
+from .._utils._sklearn import DATA_TYPE, Options
+from ..survey._sites import Sites
 from ._base import RichnessEstimator
 from ._bound_formulas import frequency_count
 

@@ -9,10 +9,10 @@ the counts, and what went unseen. The constants were tuned by simulation;
 
 import numpy as np
 
-from ..core._arrays import Array, divide
-from ..core._intervals import normal_interval
-from ..core._pairs import Pairs, WeightedPairs, both_ways, count, once, present
-from ..core._sites import Sites
+from .._utils._arrays import Array, divide
+from ..survey._pairs import Pairs, WeightedPairs, both_ways, count, once, present
+from ..survey._sites import Sites
+from ..uncertainty._intervals import normal_interval
 from ._formulas import (
     bray_curtis,
     index_of_fractions,

@@ -7,14 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core._arrays import Array
-from ..core._intervals import normal_interval, unseen_allowance
-from ..core._messages import SparseDataWarning
-from ..core._pairs import Pairs, WeightedPairs, count, present
-from ..core._scalar import ScalarEstimator, resample_species
-from ..core._sites import Sites
-from ..core._sklearn import DATA_TYPE, N_BOOTSTRAP, StrOptions
-from ..core._thin import NO_OVERLAP, frequency_notes, thin_pairs
+from .._utils._arrays import Array
+from .._utils._messages import SparseDataWarning
+from .._utils._sklearn import DATA_TYPE, N_BOOTSTRAP, StrOptions
+from ..base._scalar import ScalarEstimator
+from ..base._thin import NO_OVERLAP, frequency_notes, thin_pairs
+from ..survey._pairs import Pairs, WeightedPairs, count, present
+from ..survey._sites import Sites
+from ..uncertainty._intervals import normal_interval, unseen_allowance
+from ..uncertainty._pooled import resample_species
 from . import _calibration, _formulas
 
 FEWEST_SHARED = 10  # Chao et al. (2006), Section 7

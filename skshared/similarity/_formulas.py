@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core._arrays import Array, divide
-from ..core._pairs import Pairs, both_ways, count, once, present, twice
+from .._utils._arrays import Array, divide
 from ..richness._bound_formulas import Bound
+from ..survey._pairs import Pairs, both_ways, count, once, present, twice
 
 # Table 2. a is what the sites share; b and c are what each has alone.
 _INDICES: dict[str, Callable[[Array, Array, Array], Array]] = {

@@ -5,18 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from ..core._base import RESULT_COLUMNS
-from ..core._messages import InputWarning, warn, warn_once_each
-from ..core._parallel import RandomState, run_tasks, settled_seed
-from ..core._scalar import ScalarEstimator
-from ..core._sites import Sites, Survey, check_site_count, read_survey
-from ..core._sklearn import (
+from .._utils._messages import InputWarning, warn, warn_once_each
+from .._utils._parallel import RandomState, run_tasks, settled_seed
+from .._utils._sklearn import (
     DATA_TYPE,
     N_BOOTSTRAP,
     N_JOBS,
     RANDOM_STATE,
     check_arguments,
 )
+from ..base._method import RESULT_COLUMNS
+from ..base._scalar import ScalarEstimator
 from ..richness._bounds import MOST_SITES, Chao1, Chao2, SharedChao1, SharedChao2
 from ..richness._coverage import ACE, ICE, SharedACE
 from ..richness._jackknife import Jackknife
@@ -28,6 +27,7 @@ from ..similarity._estimators import (
     MorisitaHorn,
 )
 from ..similarity._formulas import INDEX_NAMES
+from ..survey._sites import Sites, Survey, check_site_count, read_survey
 
 
 def compare(

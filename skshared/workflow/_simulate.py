@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import Array
-from ..core._base import RESULT_COLUMNS
-from ..core._messages import SparseDataWarning, warn
-from ..core._parallel import RandomState, draw_replicates, settled_seed
-from ..core._scalar import ScalarEstimator
-from ..core._sites import Sites, check_site_count
-from ..core._sklearn import N_JOBS, N_REPLICATES, RANDOM_STATE, check_arguments
+from .._utils._arrays import Array
+from .._utils._messages import SparseDataWarning, warn
+from .._utils._parallel import RandomState, draw_replicates, settled_seed
+from .._utils._sklearn import N_JOBS, N_REPLICATES, RANDOM_STATE, check_arguments
+from ..base._method import RESULT_COLUMNS
+from ..base._scalar import ScalarEstimator
 from ..datasets._designs import Design
+from ..survey._sites import Sites, check_site_count
 
 _BATCH_SIZE = 50
 _TRIAL_COLUMNS = ["truth", *RESULT_COLUMNS, "warned"]

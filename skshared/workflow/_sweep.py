@@ -6,11 +6,11 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from ..core._base import Method
-from ..core._messages import warn_once_each
-from ..core._parallel import run_tasks, settled_seed
-from ..core._sites import Sites, read_survey
-from ..core._sklearn import N_JOBS, check_arguments
+from .._utils._messages import warn_once_each
+from .._utils._parallel import run_tasks, settled_seed
+from .._utils._sklearn import N_JOBS, check_arguments
+from ..base._method import Method
+from ..survey._sites import Sites, read_survey
 
 
 def sweep(

@@ -9,25 +9,26 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ..core._arrays import Array
-from ..core._docs import fill_docstring
-from ..core._messages import SparseDataWarning, show, show_some, warn_once_in_all
-from ..core._samples import Samples, as_rows, empty_row_notes, row_labels
-from ..core._sites import Sites
-from ..core._sklearn import N_JOBS, StrOptions
-from ..core._table import Table
-from ..richness._base import RichnessEstimator
-from ..richness._bounds import Chao1
-from ..richness._coverage import ACE
-from ..richness._jackknife import Jackknife
-from ..similarity._estimators import Similarity
-from ..similarity._matrix import Matrix
-from ..similarity._pairwise import (
+from .._utils._arrays import Array
+from .._utils._docs import fill_docstring
+from .._utils._messages import SparseDataWarning, show, show_some, warn_once_in_all
+from .._utils._sklearn import N_JOBS, StrOptions
+from .._utils._stored import Versioned
+from ..pairwise._functions import (
     METRICS,
     PAIRWISE_DOCS,
     metric_estimator,
     needs_counts,
 )
+from ..pairwise._matrix import Matrix
+from ..richness._base import RichnessEstimator
+from ..richness._bounds import Chao1
+from ..richness._coverage import ACE
+from ..richness._jackknife import Jackknife
+from ..similarity._estimators import Similarity
+from ..survey._samples import Samples, as_rows, empty_row_notes, row_labels
+from ..survey._sites import Sites
+from ..survey._table import Table
 
 _DOCS = PAIRWISE_DOCS | {
     "attributes": """
@@ -38,7 +39,7 @@ _DOCS = PAIRWISE_DOCS | {
 }
 
 
-class TableTransformer(TransformerMixin, BaseEstimator):
+class TableTransformer(Versioned, TransformerMixin, BaseEstimator):
     """Reads tables of samples by species."""
 
     def fit(self, X: Any, y: Any = None) -> Self:

@@ -14,7 +14,7 @@ import pandas as pd
 
 import skshared as sk
 from skshared import datasets
-from skshared.core._intervals import lognormal_interval
+from skshared.uncertainty._intervals import lognormal_interval
 
 from .common import run_all
 from .coverage_report import report

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from skshared._utils._parallel import single_threaded_blas
 from skshared.assemblage._eva import chi2_pvalue
 from skshared.assemblage._procedure import (
     Procedure,
@@ -16,7 +17,6 @@ from skshared.assemblage._procedure import (
 )
 from skshared.assemblage._resampling import FittedSite
 from skshared.assemblage._statistic import Moments, Sample, curve_rows
-from skshared.core._parallel import single_threaded_blas
 from skshared.datasets import make_quadrats
 
 

@@ -1,0 +1,71 @@
+"""Where pickles look for our classes and functions.
+
+A public name is stored under its public path, so its module is free to move.
+"""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+
+# The private paths that stored objects name: module, then where its names are now.
+# A test checks that no pickle made today names a private path that is not listed here.
+STORED_PATHS = {
+    "_utils._advice": {"_utils._advice": "Argument Message"},
+    "assemblage._accumulation": {"": "SpeciesAccumulation"},
+    "assemblage._eva": {"": "EvaTest"},
+    "assemblage._mixtures": {"assemblage._mixtures": "Mixture"},
+    "assemblage._model_check": {"assemblage._model_check": "ModelCheck"},
+    "assemblage._resampling": {"assemblage._resampling": "FittedSite"},
+    "core._messages": {"": "InputWarning ModelCheckWarning SparseDataWarning"},
+    "core._sites": {"survey._sites": "Sites"},
+    "core._table": {"survey._table": "Table"},
+    "datasets._designs": {
+        "datasets": "Design make_design make_survey_design",
+        "datasets._designs": "_PublishedDesign",
+    },
+    "datasets._lep": {"datasets": "load_lep"},
+    "datasets._quadrats": {"datasets": "make_quadrats"},
+    "io._read": {"": "read_counts"},
+    "plotting._curves": {"plotting": "plot_accumulation plot_effort"},
+    "plotting._estimates": {"plotting": "plot_bootstrap plot_comparison plot_sweep"},
+    "plotting._heatmap": {"plotting": "plot_heatmap"},
+    "richness._bounds": {"": "Chao1 Chao2 SharedChao1 SharedChao2"},
+    "richness._coverage": {"": "ACE ICE SharedACE"},
+    "richness._jackknife": {"": "Jackknife"},
+    "similarity._estimators": {
+        "": "BrayCurtis ChaoSimilarity ClassicSimilarity Morisita MorisitaHorn"
+    },
+    "similarity._pairwise": {
+        "": "pairwise_dissimilarity pairwise_shared pairwise_similarity"
+    },
+    "survey._sites": {"survey._sites": "Sites"},
+    "survey._table": {"survey._table": "Table"},
+    "workflow._compare": {"": "compare"},
+    "workflow._simulate": {"": "simulate"},
+    "workflow._sweep": {"": "sweep"},
+    "workflow._transformers": {
+        "": "PairwiseDissimilarity PairwiseSimilarity RichnessFeatures"
+    },
+}
+
+
+def _module(path: str) -> ModuleType:
+    """Import one of our modules, or stand in for one that is gone."""
+    name = f"skshared.{path}".rstrip(".")
+    try:
+        return import_module(name)
+    except ModuleNotFoundError:
+        _module(path.rpartition(".")[0])
+        return sys.modules.setdefault(name, ModuleType(name))
+
+
+def settle_paths(*public_modules: str) -> None:
+    """Give the public names their public paths, and keep the stored paths alive."""
+    for module in map(_module, public_modules):
+        for name in module.__all__:
+            if callable(public := getattr(module, name)):
+                public.__module__ = module.__name__
+    for stored, places in STORED_PATHS.items():
+        for place, names in places.items():
+            for name in names.split():
+                setattr(_module(stored), name, getattr(_module(place), name))

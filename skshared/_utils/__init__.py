@@ -1,0 +1,1 @@
+"""Helpers that know nothing of ecology: arrays, messages, joblib and seeds."""

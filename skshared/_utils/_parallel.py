@@ -1,0 +1,100 @@
+"""Running tasks through joblib, and seeding them so that workers do not matter."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+from ._arrays import BATCH_CELLS, Array
+
+_LARGEST_BATCH = 1000
+RandomState = int | np.random.RandomState | np.random.Generator | None
+# Draws ``size`` replicates, one a row.
+Resampler = Callable[[np.random.Generator, int], Array]
+
+
+def run_tasks(
+    function: Callable[..., Any],
+    tasks: Iterable[tuple],
+    n_tasks: int,
+    *,
+    n_jobs: int | None,
+    progress: str | None,
+) -> Iterator[Any]:
+    """Yield ``function(*task)`` in order, under a bar if ``progress`` names one."""
+    calls = (delayed(function)(*task) for task in tasks)
+    try:
+        parallel = Parallel(n_jobs=n_jobs, return_as="generator")
+    except ValueError:  # the multiprocessing backend cannot stream results
+        results = _in_waves(calls, n_jobs)
+    else:
+        results = parallel(calls)
+    if progress is not None:
+        results = tqdm(results, desc=progress, total=n_tasks)
+    yield from results
+
+
+def _in_waves(calls: Iterator[Any], n_jobs: int | None) -> Iterator[Any]:
+    with Parallel(n_jobs=n_jobs) as parallel:
+        while wave := list(islice(calls, 8 * effective_n_jobs(n_jobs))):
+            yield from parallel(wave)
+
+
+def settled_seed(random_state: RandomState) -> int | None:
+    """Replace a generator by a seed drawn from it, which workers cannot disturb."""
+    if isinstance(random_state, np.random.RandomState | np.random.Generator):
+        return int.from_bytes(random_state.bytes(4))
+    return random_state
+
+
+def seed_sequence(random_state: RandomState) -> np.random.SeedSequence:
+    """Turn any accepted ``random_state`` into a sequence that can spawn others."""
+    return np.random.SeedSequence(settled_seed(random_state))
+
+
+def generator(random_state: RandomState) -> np.random.Generator:
+    """Turn any accepted ``random_state`` into a generator."""
+    return np.random.default_rng(seed_sequence(random_state))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def single_threaded_blas() -> Any:
+    """Return a context for many small products, which threads only slow down."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def batch_size_for(cells_per_replicate: int) -> int:
+    """Bound a batch's memory by the data alone, never by the number of workers."""
+    return int(np.clip(BATCH_CELLS // max(1, cells_per_replicate), 1, _LARGEST_BATCH))
+
+
+def draw_replicates(
+    resampler: Resampler,
+    n: int,
+    batch_size: int,
+    random_state: RandomState,
+    *,
+    n_jobs: int | None = None,
+    progress: str | None = None,
+) -> Array:
+    """Draw ``n`` replicates in batches, each from its own spawned seed."""
+    sizes = [min(batch_size, n - first) for first in range(0, n, batch_size)]
+    seeds = seed_sequence(random_state).spawn(len(sizes))
+    tasks = (
+        (np.random.default_rng(seed), size)
+        for seed, size in zip(seeds, sizes, strict=True)
+    )
+    with single_threaded_blas():
+        batches = run_tasks(
+            resampler, tasks, len(sizes), n_jobs=n_jobs, progress=progress
+        )
+        return np.concatenate(list(batches))

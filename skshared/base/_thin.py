@@ -1,0 +1,65 @@
+"""The ways in which data can be too thin, in an ecologist's words."""
+
+from .._utils._arrays import Array
+from .._utils._messages import SparseDataWarning, show_some
+from ..survey._pairs import Pairs, both_ways, once, present, twice
+from ..survey._sites import Sites
+
+NO_OVERLAP = (
+    "No species was seen at every site, so the data say nothing about shared species "
+    "that were missed. The result is 0, which does not prove that none is shared."
+)
+
+_WORDS = {
+    "abundance": ("singletons", "doubletons", "as a single individual"),
+    "incidence": ("uniques", "duplicates", "in just one sampling unit"),
+}
+
+
+def frequency_notes(sites: Sites) -> list[Warning]:
+    """Say what is lacking among the species seen at every site."""
+    shared = sites.patterns[:, sites.patterns.all(axis=0)]
+    if not shared.size:
+        return [SparseDataWarning(NO_OVERLAP)]
+    singles, doubles, seen_once = _WORDS[sites.data_type]
+    where = (
+        f"at site {show_some(sites.names)}"
+        if len(sites) == 1
+        else "among the shared species"
+    )
+    messages = []
+    has_singles, has_doubles = (shared == 1).any(axis=1), (shared == 2).any(axis=1)
+    if not has_singles.any():
+        messages.append(
+            f"There are no {singles} (species seen {seen_once}) {where}, so nothing is "
+            "added for unseen species. This does not prove the survey complete: "
+            "denoising and filtering remove rare species too."
+        )
+    elif (has_singles & ~has_doubles).any():
+        messages.append(
+            f"There are {singles} but no {doubles} {where}, so the allowance for unseen "
+            "species is unstable. Sample more."
+        )
+    return [*map(SparseDataWarning, messages), *single_unit_notes(sites)]
+
+
+def thin_pairs(pairs: Pairs, fewest_shared: int = 1) -> Array:
+    """Mark the pairs that `frequency_notes` would remark on, or that share too little."""
+    (f1_, f_1), (f2_, f_2) = (both_ways(pairs, seen, present) for seen in (once, twice))
+    thin = (f1_ + f_1 == 0) | (f1_ > 0) & (f2_ == 0) | (f_1 > 0) & (f_2 == 0)
+    if (f1_ + f2_ < fewest_shared).any():  # otherwise a matrix product is spared
+        thin |= pairs.sum(present, present) < fewest_shared
+    return thin
+
+
+def single_unit_notes(sites: Sites) -> list[Warning]:
+    """Say so if incidence data have no replication."""
+    lone = [name for name, n in zip(sites.names, sites.sizes, strict=True) if n == 1]
+    if sites.data_type == "abundance" or not lone:
+        return []
+    return [
+        SparseDataWarning(
+            f"Site {show_some(lone)} has a single sampling unit, which cannot show what "
+            "was missed there. Incidence methods need several units."
+        )
+    ]

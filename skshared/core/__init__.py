@@ -1,1 +1,0 @@
-"""Input handling, the estimator base, intervals and the bootstrap driver (private)."""

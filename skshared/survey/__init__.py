@@ -1,0 +1,1 @@
+"""From any container to checked tables, aligned sites and their count patterns."""

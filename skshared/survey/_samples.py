@@ -1,0 +1,126 @@
+"""Many samples at once, each row a site of its own, kept sparse."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._utils._arrays import Array
+from .._utils._messages import SparseDataWarning, show_some
+from ._groups import check_frequencies, read_grouped, read_n_units, refuse_n_units
+from ._table import Table, as_table
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Rows of abundances or of incidence frequencies."""
+
+    matrix: sparse.csr_array
+    n_units: Array | None  # for incidence data
+
+    def __len__(self) -> int:
+        return int(self.matrix.shape[0])
+
+    def __getitem__(self, rows: slice) -> "Samples":
+        if len(range(len(self))[rows]) == len(self):
+            return self
+        return Samples(
+            self.matrix[rows], None if self.n_units is None else self.n_units[rows]
+        )
+
+    def row_sums(self, values: Array) -> Array:
+        """Sum, row by row, values that stand where the stored counts do."""
+        sums, filled = np.zeros(len(self)), ~self.empty()
+        if filled.any():
+            sums[filled] = np.add.reduceat(
+                values, self.matrix.indptr[:-1][filled], dtype=float
+            )
+        return sums
+
+    def sizes(self) -> Array:
+        """Return each row's number of individuals, or of sampling units."""
+        return self.row_sums(self.matrix.data) if self.n_units is None else self.n_units
+
+    def empty(self) -> Array:
+        """Mark the rows in which nothing was recorded."""
+        return np.diff(self.matrix.indptr) == 0
+
+
+def as_rows(data: Any, name: str) -> Table:
+    """Read a table whose rows are to be taken one by one."""
+    table = as_table(data, name)
+    if table.one_dimensional:
+        raise ValueError(
+            f"{name} must be a 2-D table of samples by species, but it is 1-D. Reshape "
+            "your data: one sample is x.reshape(1, -1), or x.to_frame().T in pandas."
+        )
+    for size, axis in zip(table.matrix.shape, ("sample(s)", "feature(s)"), strict=True):
+        if not size:
+            raise ValueError(
+                f"{name} has 0 {axis} (shape={table.matrix.shape}) while a minimum of 1 "
+                "is required. Rows are samples and columns are species."
+            )
+    return table
+
+
+def pool_groups(
+    data: Any, groups: Any, data_type: str, whole: bool
+) -> tuple[Table, Array]:
+    """Return one row a group, and how many rows each group had."""
+    table, codes, names = read_grouped(data, groups)
+    if data_type == "abundance" and whole:
+        table.require_counts()
+    rows = np.arange(len(codes))
+    members = sparse.csr_array(
+        (np.ones(len(codes)), (codes, rows)), (len(names), len(rows))
+    )
+    pooled = members @ (
+        table.matrix if data_type == "abundance" else table.matrix.sign()
+    )
+    if not pd.api.types.is_list_like(groups):
+        names = names.rename(groups)
+    return Table(
+        pooled.sorted_indices(), names, table.species, table.name
+    ), np.bincount(codes)
+
+
+def row_units(tables: list[Table], data_type: str, n_units: Any) -> list[Array | None]:
+    """Return the numbers of units behind each table's rows, if they are incidence."""
+    if data_type == "abundance":
+        refuse_n_units(n_units)
+        return [None] * len(tables)
+    if n_units is None:
+        raise ValueError(
+            "n_units is missing. For an incidence method each row must be a site's "
+            "incidence frequencies, with n_units= its number of sampling units. If the "
+            "rows are the sampling units, pool them into sites with groups=."
+        )
+    names = [row_labels(table) for table in tables]
+    everyone = read_n_units(n_units, [name for labels in names for name in labels])
+    split = np.split(everyone, np.cumsum([len(labels) for labels in names])[:-1])
+    for table, limits in zip(tables, split, strict=True):
+        check_frequencies(table, limits)
+    return list(split)
+
+
+def row_labels(table: Table) -> pd.Index:
+    """Return the rows' labels, or their positions."""
+    return pd.RangeIndex(table.matrix.shape[0]) if table.rows is None else table.rows
+
+
+def empty_row_notes(tables: list[Table]) -> list[Warning]:
+    """Name the samples in which nothing was recorded."""
+    notes: list[Warning] = []
+    for table in tables:
+        empty = row_labels(table)[Samples(table.matrix, None).empty()]
+        if len(empty):
+            notes.append(
+                SparseDataWarning(
+                    f"{len(empty)} sample(s) of {table.name} are empty "
+                    f"({show_some(empty, 10)}), so their results are NaN. Drop them "
+                    "before an ordination or a model."
+                )
+            )
+    return notes

@@ -1,0 +1,51 @@
+import pytest
+
+import skshared as sk
+
+from ..helpers import numbers, thin_data_allowed
+
+
+def test_rows_equal_the_estimators(lep):
+    table = sk.compare(*lep, confidence_level=0.9, random_state=3, n_jobs=2)
+    options = {"confidence_level": 0.9, "random_state": 3}
+    for row, fitted in {
+        ("richness of trees", "ACE"): sk.ACE(**options).fit(lep[1]),
+        ("shared species", "SharedACE"): sk.SharedACE(**options).fit(*lep),
+        ("similarity", "ChaoSimilarity(jaccard)"): sk.ChaoSimilarity(**options).fit(
+            *lep
+        ),
+    }.items():
+        assert tuple(table.loc[row])[:5] == numbers(fitted)
+    assert len(table) == 15
+    assert len(sk.compare(*lep, all_indices=True, n_bootstrap=0)) == 25
+
+
+@thin_data_allowed
+def test_methods_follow_the_data():
+    counts = [
+        sk.datasets.make_quadrats(200, 20, random_state=seed) for seed in range(3)
+    ]
+
+    def shared(*sites, **options):
+        table = sk.compare(*sites, n_bootstrap=0, **options)
+        assert table.index.is_unique
+        return list(table.loc["shared species"].index)
+
+    assert shared(*counts[:2]) == ["SharedChao1", "SharedACE", "SharedChao2"]
+    assert shared(*counts, data_type="abundance") == ["SharedChao1"]
+    assert shared(*[table > 0 for table in counts]) == ["SharedChao2"]
+    assert shared(*[(table > 0).sum() for table in counts], n_units=20) == [
+        "SharedChao2"
+    ]
+    with pytest.warns(sk.InputWarning, match="only presence"):
+        assert shared(*[table / 7 for table in counts]) == ["SharedChao2"]
+    assert len(sk.compare([1, 1, 2, 5])) == 3
+    with pytest.raises(ValueError, match="transpose"):
+        sk.compare(*counts[0].T.to_numpy())
+
+
+def test_each_distinct_warning_comes_once():
+    with pytest.warns(sk.SparseDataWarning) as caught:
+        sk.compare([2, 2, 9, 30], [2, 3, 0, 4])
+    messages = [str(warning.message) for warning in caught]
+    assert len(messages) == len(set(messages)) == 4
