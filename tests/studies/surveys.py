@@ -1,0 +1,121 @@
+"""Real surveys for the studies, each as two groups of sampling units.
+
+All but the Portal rodents and vegan's mites come from ``SKSHARED_REFERENCE_DATA``.
+"""
+
+import os
+import warnings
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import skshared as sk
+
+from .. import peers
+
+
+def _path(name):
+    return Path(os.environ["SKSHARED_REFERENCE_DATA"], name)
+
+
+def _read(name, **options):
+    with warnings.catch_warnings(action="ignore"):
+        return sk.read_counts(_path(f"files/{name}"), **options)
+
+
+def _split(table, first):
+    return table[np.asarray(first)], table[~np.asarray(first)]
+
+
+def _halves(table):
+    return _split(table, np.arange(len(table)) < len(table) // 2)
+
+
+def _barro_colorado():
+    return _halves(pd.read_csv(_path("surveys/bci_trees.csv"), index_col=[0, 1]))
+
+
+def _barents():
+    table = pd.read_csv(_path("files/wide_barentsfish.csv"), index_col=[0, 1, 2, 3, 4])
+    depth = table.index.get_level_values("Depth")
+    return _split(table, depth <= np.median(depth))
+
+
+def _seed_bank():
+    return _halves(
+        pd.DataFrame(np.loadtxt(_path("files/estimates_seedbank_bare_matrix.txt")).T)
+    )
+
+
+def _annuals(season):
+    path = _path("surveys/portal_annuals_2017.csv")
+    table = pd.read_csv(path, index_col=[0, 1, 2, 3]).xs(season)
+    return table.xs("control"), table.xs("exclosure")
+
+
+def _ciliates():
+    table = pd.read_csv(_path("surveys/namibia_ciliates.csv"), index_col=[0, 1])
+    return _split(table, table.index.get_level_values("area").str.startswith("Etosha"))
+
+
+def _mouse_gut():
+    table = _read("mothur_miseq_sop.opti_mcc.shared")
+    return _split(table, table.index.str.removeprefix("F3D").astype(int) < 100)
+
+
+def _human(first, second):
+    table = _read("qiime2_movingpictures_feature-table.tsv")
+    lane = table.index.str[:2]
+    return table[lane.isin(first)], table[lane.isin(second)]
+
+
+def _brazilian_trees():
+    path = _path("files/long_trees_decimal_comma_cr.csv")
+    stems = pd.read_csv(path, sep=";", decimal=",")
+    table = pd.crosstab([stems["Exp"], stems["PC"]], stems["Species"].str.strip())
+    return table.xs("Norte"), table.xs("Sul")
+
+
+def _rodents():
+    table = sk.datasets.load_portal()
+    return table.xs("Control"), table.xs("Rodent Exclosure")
+
+
+def _mites():
+    values, _ = peers.vegan(np.zeros((1, 1)), "{data(mite); as.matrix(mite)}")
+    return _halves(pd.DataFrame(values.reshape(35, 70).T))
+
+
+# Methods may be chosen on the first set. The second is only for reporting.
+TUNING = {
+    "Barro Colorado trees": _barro_colorado,
+    "Barents Sea fish": _barents,
+    "Seed bank": _seed_bank,
+    "Portal summer annuals": lambda: _annuals("summer"),
+    "Human gut and palms": lambda: _human(["L1"], ["L2"]),
+}
+HELD_OUT = {
+    "Portal winter annuals": lambda: _annuals("winter"),
+    "Portal rodents": _rodents,
+    "Brazilian trees": _brazilian_trees,
+    "Mouse gut": _mouse_gut,
+    "Human palms and tongues": lambda: _human(["L3", "L4"], ["L5", "L6"]),
+    "Oribatid mites": _mites,
+    "Namibian ciliates": _ciliates,
+}
+PRESENCE_ONLY = {"Namibian ciliates"}
+
+
+def names():
+    """Return the surveys that can be loaded here."""
+    return [n for n in TUNING | HELD_OUT if n != "Oribatid mites" or peers.has_vegan()]
+
+
+@cache
+def load(name):
+    """Return a survey's two arrays of units by species, with the same columns."""
+    first, second = (part.to_numpy(np.int64) for part in (TUNING | HELD_OUT)[name]())
+    seen = first.any(axis=0) | second.any(axis=0)
+    return first[:, seen], second[:, seen]
