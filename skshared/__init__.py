@@ -1,6 +1,6 @@
 """Shared species, similarity and assemblage tests for surveys that miss species."""
 
-from . import datasets, plotting
+from . import base, datasets, plotting
 from ._paths import settle_paths as _settle_paths
 from ._utils._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .assemblage._accumulation import SpeciesAccumulation
@@ -14,13 +14,9 @@ from .pairwise._functions import (
 from .richness._bounds import Chao1, Chao2, SharedChao1, SharedChao2
 from .richness._coverage import ACE, ICE, SharedACE
 from .richness._jackknife import Jackknife
-from .similarity._estimators import (
-    BrayCurtis,
-    ChaoSimilarity,
-    ClassicSimilarity,
-    Morisita,
-    MorisitaHorn,
-)
+from .similarity._bray_curtis import BrayCurtis
+from .similarity._morisita import Morisita, MorisitaHorn
+from .similarity._overlap import ChaoSimilarity, ClassicSimilarity
 from .workflow._compare import compare
 from .workflow._simulate import simulate
 from .workflow._sweep import sweep
@@ -54,6 +50,7 @@ __all__ = [
     "SharedChao2",
     "SparseDataWarning",
     "SpeciesAccumulation",
+    "base",
     "compare",
     "datasets",
     "pairwise_dissimilarity",
@@ -65,4 +62,4 @@ __all__ = [
     "sweep",
 ]
 
-_settle_paths("", "datasets", "plotting")
+_settle_paths("", "base", "datasets", "plotting")

@@ -13,10 +13,11 @@ from typing import Any
 import pandas as pd
 
 from . import __version__, datasets, read_counts
+from .base import SimilarityIndex
+from .base._catalogue import names_of
 from .cli._arguments import build_parser
 from .cli._output import in_flags, write_csv
 from .cli._report import report
-from .pairwise._functions import METRICS
 
 _SLOW_TO_READ = 20 * 10**6  # bytes
 
@@ -30,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error("options for reading need a FILE, given before them")
     if options.dissimilarity and options.matrix in (None, "shared"):
         parser.error("--dissimilarity goes with a similarity --matrix")
-    if options.matrix and options.matrix not in (known := ["shared", *METRICS]):
+    if options.matrix and options.matrix not in (
+        known := ["shared", *names_of(SimilarityIndex)]
+    ):
         nearest = get_close_matches(options.matrix, known, cutoff=0)
         parser.error(
             f"--matrix has no metric {options.matrix!r}; try {', '.join(nearest)}"

@@ -8,6 +8,7 @@ from sklearn.base import clone
 import skshared as sk
 
 thin_data_allowed = pytest.mark.filterwarnings("ignore::skshared.SparseDataWarning")
+clumping_allowed = pytest.mark.filterwarnings("ignore:Individuals are clumped")
 
 ONE_SITE = [
     sk.Chao1(),

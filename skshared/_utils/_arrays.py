@@ -22,6 +22,15 @@ def divide(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Arr
     return np.where(zero, otherwise, top / np.where(zero, 1, bottom))
 
 
+def weighted_sum(weights: Array, values: ArrayLike) -> Array:
+    """Sum products along the last axis; either side may have a leading one."""
+    values = np.asarray(values)
+    values = values.astype(np.result_type(values, float), copy=False)
+    if values.ndim == 1:
+        return weights @ values
+    return values @ weights if weights.ndim == 1 else (weights * values).sum(axis=-1)
+
+
 def at_least(value: Array, floor: ArrayLike) -> Array:
     """Take the larger by real parts, so that `derivative` passes through."""
     return np.where(np.real(value) > np.real(floor), value, floor)

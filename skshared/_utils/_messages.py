@@ -89,6 +89,11 @@ def show(value: object) -> str:
     return repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def show_share(share: float) -> str:
+    """Write a share to three decimals, without rounding it up to the whole."""
+    return f"{share:.3f}" if share < 0.9995 or share >= 1 else ">0.999"
+
+
 def show_some(values: Iterable[object], limit: int = 5) -> str:
     """List the first few values."""
     first = [show(value) for value in islice(values, limit + 1)]

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import islice
+from threading import Lock
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,8 @@ from tqdm import tqdm
 from ._arrays import BATCH_CELLS, Array
 
 _LARGEST_BATCH = 1000
+_PATIENCE = 10  # seconds, after which any job shows its progress
+
 RandomState = int | np.random.RandomState | np.random.Generator | None
 # Draws ``size`` replicates, one a row.
 Resampler = Callable[[np.random.Generator, int], Array]
@@ -26,7 +30,7 @@ def run_tasks(
     n_jobs: int | None,
     progress: str | None,
 ) -> Iterator[Any]:
-    """Yield ``function(*task)`` in order, under a bar if ``progress`` names one."""
+    """Yield ``function(*task)`` in order, under a bar if it is named or is slow."""
     calls = (delayed(function)(*task) for task in tasks)
     try:
         parallel = Parallel(n_jobs=n_jobs, return_as="generator")
@@ -34,9 +38,17 @@ def run_tasks(
         results = _in_waves(calls, n_jobs)
     else:
         results = parallel(calls)
+    results, done = iter(results), 0
+    if progress is None:
+        start = monotonic()
+        for result in results:
+            done += 1
+            yield result
+            if monotonic() - start > _PATIENCE and done < n_tasks:
+                progress = "skshared"
+                break
     if progress is not None:
-        results = tqdm(results, desc=progress, total=n_tasks)
-    yield from results
+        yield from tqdm(results, desc=progress, total=n_tasks, initial=done)
 
 
 def _in_waves(calls: Iterator[Any], n_jobs: int | None) -> Iterator[Any]:
@@ -67,9 +79,35 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def single_threaded_blas() -> Any:
+class _OneBlasThread:
+    """Holds BLAS to one thread, from the first caller's entry to the last one's exit.
+
+    Callers on different threads overlap. If each restored what it had found, the last
+    to leave could restore another's limit.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._callers = Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._limit = _thread_pools().limit(limits=1, user_api="blas")
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._limit.restore_original_limits()
+
+
+_ONE_BLAS_THREAD = _OneBlasThread()
+
+
+def single_threaded_blas() -> _OneBlasThread:
     """Return a context for many small products, which threads only slow down."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+    return _ONE_BLAS_THREAD
 
 
 def batch_size_for(cells_per_replicate: int) -> int:

@@ -17,8 +17,10 @@ PROPER_FRACTION = [Interval(Real, 0, 1, closed="neither")]
 POSITIVE_NUMBER = [Interval(Real, 0, None, closed="neither")]
 POSITIVE_INTEGER = [Interval(Integral, 1, None, closed="left")]
 NON_NEGATIVE_INTEGER = [Interval(Integral, 0, None, closed="left")]
-N_REPLICATES = [Interval(Integral, 2, None, closed="left")]
+MOST_REPLICATES = 10**8  # they are all kept, and beyond this take gigabytes
+N_REPLICATES = [Interval(Integral, 2, MOST_REPLICATES, closed="both")]
 N_BOOTSTRAP = [*N_REPLICATES, Options(Integral, {0})]
+RESAMPLE = [StrOptions({"auto", "units", "pooled"})]
 N_JOBS = [Integral, None]
 RANDOM_STATE = ["random_state", np.random.Generator]
 

@@ -1,7 +1,5 @@
 """The version that pickled state carries."""
 
-from functools import cache
-from inspect import signature
 from typing import Any
 
 # Format 1 carried no version. Raise this when private state changes its shape.
@@ -27,13 +25,4 @@ class Versioned:
             self._upgrade()
 
     def _upgrade(self) -> None:
-        """Give the parameters added since then their defaults."""
-        cls: type = type(self)
-        for name, value in parameter_defaults(cls).items():
-            vars(self).setdefault(name, value)
-
-
-@cache
-def parameter_defaults(cls: type) -> dict[str, Any]:
-    """Return a class's parameters in their own order, each with its default."""
-    return {name: given.default for name, given in signature(cls).parameters.items()}
+        """Reshape state that an earlier release stored."""

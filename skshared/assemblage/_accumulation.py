@@ -119,7 +119,7 @@ class SpeciesAccumulation(CurveMethod):
 
     def _estimate(self) -> list[Warning]:
         site = self._sites
-        self.richness_ = float(one_site_bound(site, site.weights, Bound()))
+        self.richness_ = float(one_site_bound(site.site(), Bound()))
         self._set_curve(
             accumulation(site, self.richness_, self.confidence_level), "covariance"
         )

@@ -13,8 +13,9 @@ from .._utils._arrays import Array
 from .._utils._messages import ModelCheckWarning, SparseDataWarning, show, show_some
 from .._utils._parallel import Resampler, single_threaded_blas
 from .._utils._sklearn import DATA_TYPE, N_BOOTSTRAP, Interval, StrOptions
-from ..survey._groups import one_per_site
-from ..survey._sites import Sites, Survey
+from ..survey._n_units import one_per_site
+from ..survey._sites import Sites
+from ..survey._survey import Survey
 from ._accumulation import CurveMethod, accumulation, difference
 from ._mixtures import Mixture
 from ._model_check import ModelCheck, check_model
@@ -114,7 +115,6 @@ class EvaTest(CurveMethod):
     n_bootstrap: int = 999
 
     _site_range = (2, np.inf)
-    _needs_units = True
     _parameter_constraints = {
         "data_type": DATA_TYPE,
         "richness": [StrOptions({"chao", "inf"}), Real, "array-like", dict],

@@ -1,1 +1,9 @@
-"""What the estimators are built on."""
+"""What the estimators are built on, and the bases for your own indices."""
+
+from ..survey._pairs import Pairs
+from ..survey._site import Site
+from ._catalogue import register
+from ._one_site import OneSiteIndex
+from ._two_sites import SimilarityIndex
+
+__all__ = ["OneSiteIndex", "Pairs", "SimilarityIndex", "Site", "register"]

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,44 +12,40 @@ from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted
 
 from .._utils._arrays import Array
-from .._utils._docs import fill_docstring
-from .._utils._messages import warn_once_in_all
+from .._utils._messages import show_share, warn_once_in_all
 from .._utils._parallel import RandomState, Resampler, draw_replicates
+from .._utils._parameters import Parameters
 from .._utils._sklearn import (
+    DATA_TYPE,
     N_JOBS,
     N_REPLICATES,
     PROPER_FRACTION,
     RANDOM_STATE,
     check_arguments,
 )
-from .._utils._stored import Versioned
-from ..survey._sites import Sites, Survey, check_site_count, read_survey
+from ..survey._sites import Sites
+from ..survey._survey import Survey, check_site_count, read_survey
 from ._html import result_card
 
 RESULT_COLUMNS = ["observed", "estimate", "se", "ci_low", "ci_high"]
 
 # These say how uncertainty is reported; changing them does not outdate a fit.
-_REPORTING = ("confidence_level", "random_state", "n_bootstrap", "interval")
+_REPORTING = ("confidence_level", "random_state", "n_bootstrap", "interval", "resample")
+_FIT_STATE = ("_sites", "_fitted_params", "_level", "_interval_kind")
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class Method(Versioned, BaseEstimator, ABC):
-    """A method fitted to one or more sites.
-
-    Subclasses are dataclasses, which gives them keyword-only parameters stored
-    untouched. They add to ``_parameter_constraints``, and to ``_shared_docs``, whose
-    entries fill ``{name}`` lines in the docstrings of their own subclasses.
-    """
+class Method(Parameters, BaseEstimator, ABC):
+    """A method fitted to one or more sites."""
 
     confidence_level: float = 0.95
     random_state: RandomState = 0
 
     data_type = "abundance"  # a parameter, in the classes that take either kind
     _site_range: ClassVar[tuple[int, float]]
-    _needs_units: ClassVar[bool] = False
     _parameter_constraints: ClassVar[dict[str, list]] = {
         "confidence_level": PROPER_FRACTION,
         "random_state": RANDOM_STATE,
+        "data_type": DATA_TYPE,
     }
     _shared_docs: ClassVar[dict[str, str]] = {
         "common_parameters": """
@@ -74,16 +69,9 @@ class Method(Versioned, BaseEstimator, ABC):
                 The replicates, once a bootstrap has run.""",
     }
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
-        super().__init_subclass__(**kwargs)
-        for table in ("_parameter_constraints", "_shared_docs"):
-            merged: dict[str, Any] = {}
-            for parent in reversed(cls.__mro__):
-                merged |= vars(parent).get(table, {})
-            setattr(cls, table, merged)
-        fill_docstring(cls._shared_docs)(cls)
-
-    def fit(self, *sites: Any, groups: Any = None, n_units: Any = None) -> Self:
+    def fit(
+        self, *sites: Any, groups: Any = None, n_units: Any = None, units: Any = None
+    ) -> Self:
         """Fit the method to the sites.
 
         Parameters
@@ -93,10 +81,13 @@ class Method(Versioned, BaseEstimator, ABC):
             method, the number of units holding each). 2-D data are sampling units by
             species. Labelled sites are aligned by label.
         groups : label or array-like, optional
-            Splits a single table into sites: the name of a column or index level, or
-            one label a row.
+            Splits a single table into sites: the name of a column or index level, a
+            list of such names, one label a row, or a Series matched by its index.
         n_units : int, sequence or mapping, optional
             The number of sampling units at each site, for 1-D incidence data.
+        units : label or array-like, optional
+            For nested designs, given like ``groups``. A site's rows that share a label
+            are summed into one sampling unit, as quadrats within a plot.
 
         Returns
         -------
@@ -110,7 +101,7 @@ class Method(Versioned, BaseEstimator, ABC):
         """
         self._forget()
         self._validate_params()
-        self._fit_sites(self._sites_of(read_survey(sites, groups, n_units)))
+        self._fit_sites(self._sites_of(read_survey(sites, groups, n_units, units)))
         warn_once_in_all(self.warnings_)
         return self
 
@@ -119,7 +110,8 @@ class Method(Versioned, BaseEstimator, ABC):
     ) -> Self:
         """Replace ``se_`` and ``ci_`` (a test's ``pvalue_``) by bootstrapped ones.
 
-        The result depends on ``random_state`` and ``n`` alone.
+        The result depends on ``random_state`` and ``n`` alone. An error that comes from
+        sampling units needs no replicates and stays as it is; they are drawn to match.
 
         Parameters
         ----------
@@ -165,7 +157,9 @@ class Method(Versioned, BaseEstimator, ABC):
         """
         check_is_fitted(self)
         return self._results().assign(
-            **self._facts(), warnings=" ".join(map(str, self.warnings_))
+            **self._facts(),
+            warnings=" ".join(map(str, self.warnings_)),
+            **self._later_facts(),
         )
 
     @abstractmethod
@@ -186,7 +180,7 @@ class Method(Versioned, BaseEstimator, ABC):
 
     def _sites_of(self, survey: Survey) -> Sites:
         check_site_count(type(self).__name__, len(survey.names), *self._site_range)
-        return survey.sites(self.data_type, self._needs_units)
+        return survey.sites(self.data_type)
 
     def _fit_sites(self, sites: Sites) -> Self:
         """Fit to checked sites, keeping warnings in ``warnings_`` unraised."""
@@ -220,7 +214,7 @@ class Method(Versioned, BaseEstimator, ABC):
 
     def _forget(self) -> None:
         for name in list(vars(self)):
-            if name.endswith("_") or name in ("_sites", "_fitted_params", "_level"):
+            if name.endswith("_") or name in _FIT_STATE:
                 delattr(self, name)
 
     def _upgrade(self) -> None:
@@ -229,12 +223,13 @@ class Method(Versioned, BaseEstimator, ABC):
         if "_fitted_params" in stored:
             self._fitted_params = self._defining_params() | self._fitted_params
 
-    def _unfitted(self) -> Self:
+    def _unfitted(self, **changes: Any) -> Self:
         """Return a twin without data: a quicker ``clone``, small enough for any task."""
-        return replace(self)
+        own = {name: getattr(self, name) for name in self._parameter_defaults()}
+        return type(self)(**own | changes)
 
     def _defining_params(self) -> dict[str, Any]:
-        names = (field.name for field in fields(self))
+        names = self._parameter_defaults()
         return {name: getattr(self, name) for name in names if name not in _REPORTING}
 
     def _check_fit_is_current(self) -> None:
@@ -246,10 +241,11 @@ class Method(Versioned, BaseEstimator, ABC):
 
     def _label(self) -> str:
         """Name the method by its class and the choices that set it apart."""
-        defaults: dict[str, Any] = {field.name: field.default for field in fields(self)}
-        defaults["index"] = None  # an index is always worth naming
+        defaults: dict[str, Any] = self._parameter_defaults() | {
+            "index": None
+        }  # always worth naming
         chosen = [
-            value if isinstance(value, str) else f"{name}={value}"
+            _mention(name, value)
             for name, value in getattr(
                 self, "_fitted_params", self._defining_params()
             ).items()
@@ -266,6 +262,12 @@ class Method(Versioned, BaseEstimator, ABC):
             "sample_sizes": ", ".join(map(str, self.sample_sizes_)),
         }
 
+    def _later_facts(self) -> dict[str, Any]:
+        """Return the columns after ``warnings``; those before it keep their places."""
+        sites = self._sites
+        coverages = (float(sites.site(i).coverage()) for i in range(len(sites)))
+        return {"sample_coverage": ", ".join(map(show_share, coverages))}
+
     def _repr_html_(self) -> str:
         if not hasattr(self, "warnings_"):
             return str(estimator_html_repr(self))
@@ -273,7 +275,7 @@ class Method(Versioned, BaseEstimator, ABC):
             name.replace("_", " "): f"{value:.4g}"
             if isinstance(value, float)
             else str(value)
-            for name, value in self._facts().items()
+            for name, value in (self._facts() | self._later_facts()).items()
         }
         seen = (self._sites.patterns > 0) @ self._sites.weights
         facts["species seen"] = ", ".join(f"{n:.0f}" for n in seen)
@@ -284,3 +286,11 @@ class Method(Versioned, BaseEstimator, ABC):
         if get_config()["display"] == "diagram":
             bundle["text/html"] = self._repr_html_()
         return bundle
+
+
+def _mention(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return f"{name}={value}" if value in ("estimated", "observed") else value
+    if isinstance(value, Method):
+        return value._label()
+    return f"{name}={getattr(value, '__name__', value)}"

@@ -19,7 +19,8 @@ from .._utils._sklearn import (
     check_arguments,
 )
 from .._utils._stored import Versioned
-from ..survey._sites import read_survey, site_names
+from ..survey._n_units import site_names
+from ..survey._survey import read_survey
 from ..survey._table import as_table
 
 # Each takes a generator and the species' ranks, 1 to S.
@@ -77,9 +78,6 @@ class Design(Versioned):
         self._names: list[Hashable] = site_names(rows)
         self._species = table.species
         self._data_type = data_type
-
-    def _upgrade(self) -> None:
-        """Leave the state as it is: a design stores no parameters."""
 
     def __repr__(self) -> str:
         return f"<{self._data_type} design of {', '.join(map(str, self._names))}>"

@@ -4,14 +4,17 @@ Common species go through BLAS and rare ones through sparse products. Every sum 
 whole number computed exactly, so the result does not depend on how the work is split.
 """
 
+from collections.abc import Callable
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from .._utils._arrays import Array
-from ..survey._pairs import Feature, once, present, twice
+from ..survey._pairs import Feature, JointFeature, count, once, present, twice
 from ..survey._samples import Samples
+from ..survey._site import Site
 
 # A species goes to BLAS if at least this share of the block's pairs both hold it.
 _COMMON = 0.005
@@ -69,6 +72,22 @@ class BlockPairs:
             )
             self._totals[feature] = x[:, None], y[None, :]
         return self._totals[feature]
+
+    def each_site(self, formula: Callable[[Site], Array]) -> tuple[Array, Array]:
+        """Apply a one-site formula to the first site and to the second."""
+        x, y = (formula(Site.of_rows(s.matrix, s.n_units)) for s in (self._x, self._y))
+        return x[:, None], y[None, :]
+
+    def sum_shared(self, feature: JointFeature) -> Array:
+        """Sum ``feature(x, y, total of x, total of y)`` over the species in both."""
+        (n, m), by_species = self.sum_each(count), self._y.matrix.T.tocsr()
+        x, total = self._x.matrix, np.zeros((len(self._x), len(self._y)))
+        for row, (start, stop) in enumerate(pairwise(x.indptr)):
+            y = by_species[x.indices[start:stop]]
+            own = x.data[start:stop].repeat(np.diff(y.indptr))
+            terms = feature(own, y.data, n[row], m[0, y.indices])
+            total[row] = np.bincount(y.indices, terms, len(self._y))
+        return total
 
     def sample_sizes(self) -> tuple[Array, Array]:
         """Return the numbers of individuals, or of units for incidence data."""

@@ -1,9 +1,8 @@
 """All-pairs matrices of similarity, dissimilarity and shared richness."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
+from .._utils._advice import argument
 from .._utils._docs import fill_docstring
 from .._utils._sklearn import (
     DATA_TYPE,
@@ -12,32 +11,12 @@ from .._utils._sklearn import (
     StrOptions,
     check_arguments,
 )
+from ..base._catalogue import for_data_type, names_of, resolve
+from ..base._two_sites import SimilarityIndex
 from ..richness._base import SharedEstimator
 from ..richness._bounds import SharedChao1
-from ..similarity._estimators import (
-    BrayCurtis,
-    ChaoSimilarity,
-    ClassicSimilarity,
-    Morisita,
-    MorisitaHorn,
-    OverlapIndex,
-    Similarity,
-)
-from ..similarity._formulas import INDEX_NAMES, UNBOUNDED_INDEX
 from ..survey._samples import as_rows, pool_groups, row_units
 from ._matrix import Matrix
-
-METRICS: dict[str, Callable[[], Similarity]] = {
-    **{f"chao_{i}": partial(ChaoSimilarity, index=i) for i in INDEX_NAMES},
-    **{
-        f"abundance_{i}": partial(ChaoSimilarity, index=i, adjusted=False)
-        for i in INDEX_NAMES
-    },
-    **{i: partial(ClassicSimilarity, index=i) for i in INDEX_NAMES},
-    "bray_curtis": BrayCurtis,
-    "morisita_horn": MorisitaHorn,
-    "morisita": Morisita,
-}
 
 PAIRWISE_DOCS = {
     "tables": """
@@ -80,7 +59,7 @@ def pairwise_similarity(
     X: Any,
     Y: Any = None,
     *,
-    metric: str = "chao_jaccard",
+    metric: Any = "chao_jaccard",
     data_type: str = "abundance",
     groups: Any = None,
     n_units: Any = None,
@@ -123,7 +102,7 @@ def pairwise_dissimilarity(
     X: Any,
     Y: Any = None,
     *,
-    metric: str = "chao_jaccard",
+    metric: Any = "chao_jaccard",
     data_type: str = "abundance",
     groups: Any = None,
     n_units: Any = None,
@@ -211,36 +190,34 @@ def pairwise_shared(
 
 
 def metric_estimator(
-    caller: str, metric: str, data_type: str = "abundance", complement: bool = False
-) -> Similarity:
-    """Return the estimator that a metric names."""
+    caller: str, metric: Any, data_type: str = "abundance", complement: bool = False
+) -> SimilarityIndex:
+    """Return the estimator that a metric names, or a copy of the one given."""
     check_arguments(
         caller,
-        metric=(metric, [StrOptions(set(METRICS))]),
+        metric=(metric, [StrOptions(set(names_of(SimilarityIndex))), SimilarityIndex]),
         data_type=(data_type, DATA_TYPE),
     )
-    if complement and metric.endswith(UNBOUNDED_INDEX):
+    estimator = resolve(metric, "metric", SimilarityIndex)
+    if complement and estimator._range()[1] != 1:
         raise ValueError(
-            f"{metric} is unbounded, so 1 minus it is no dissimilarity. Use "
-            f"{metric}_cody, or Jaccard's index, which ranks the pairs the same way."
+            f"{metric} is unbounded, or does not end at 1, so 1 minus it is no "
+            "dissimilarity. Use kulczynski_cody, or Jaccard's index, which ranks the "
+            "pairs as Kulczynski's does."
         )
-    estimator = METRICS[metric]()
-    if isinstance(estimator, OverlapIndex):
-        return estimator.set_params(data_type=data_type)
-    if data_type != "abundance":
+    if data_type == "abundance":
+        return estimator
+    if (for_incidence := for_data_type(estimator, data_type)) is None:
         raise ValueError(
-            f"{metric} needs abundances. Drop data_type, or use chao_jaccard."
+            f"{metric} needs abundances. Drop "
+            + argument("data_type")
+            + ", or use chao_jaccard."
         )
-    return estimator
-
-
-def needs_counts(estimator: Similarity | SharedEstimator) -> bool:
-    """Tell whether a metric looks past presence, so that cover will not do."""
-    return not isinstance(estimator, ClassicSimilarity)
+    return for_incidence
 
 
 def _pairwise(
-    estimator: Similarity | SharedEstimator,
+    estimator: SimilarityIndex | SharedEstimator,
     X: Any,
     Y: Any,
     groups: Any,
@@ -257,7 +234,7 @@ def _pairwise(
     )
     if groups is None:
         tables = [as_rows(X, "X")] + ([] if Y is None else [as_rows(Y, "Y")])
-        for table in tables if needs_counts(estimator) else ():
+        for table in tables if estimator._needs_counts() else ():
             table.require_counts()
     elif Y is not None or n_units is not None:
         raise ValueError(
@@ -265,7 +242,7 @@ def _pairwise(
         )
     else:
         pooled, n_rows = pool_groups(
-            X, groups, estimator.data_type, needs_counts(estimator)
+            X, groups, estimator.data_type, estimator._needs_counts()
         )
         tables, n_units = (
             [pooled],

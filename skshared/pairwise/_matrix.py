@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,20 +13,12 @@ import pandas as pd
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, show, warn_once_in_all
 from .._utils._parallel import run_tasks
-from ..survey._pairs import Pairs
+from ..base._two_sites import PairEstimator
 from ..survey._samples import Samples, empty_row_notes, row_labels
 from ..survey._table import Table, align_tables
 from ._blocks import BlockPairs
 
 BLOCK_ROWS = 512
-
-
-class PairEstimator(Protocol):
-    """An estimator that can work on many pairs of sites at once."""
-
-    def _of_pairs(self, pairs: Pairs) -> Array: ...
-
-    def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array: ...
 
 
 def _block(
@@ -35,7 +27,7 @@ def _block(
     """Return the estimates, and which rest on thin data; ``y=None`` means ``x``."""
     other = x if y is None else y
     pairs = BlockPairs(x, other)
-    estimates = estimator._of_pairs(pairs)
+    estimates = estimator.formula(pairs)
     if y is None:
         estimates = np.where(np.tri(len(x), dtype=bool), estimates.T, estimates)
     empty = x.empty()[:, None] | other.empty()

@@ -12,7 +12,6 @@ from .._utils._sklearn import check_arguments
 from ..assemblage._eva import EvaTest
 from ..base._method import RESULT_COLUMNS
 from ..base._scalar import ScalarEstimator
-from ..similarity._estimators import Similarity
 from ._style import (
     COLOURS,
     GREY,
@@ -174,9 +173,7 @@ def plot_bootstrap(estimator: Any, *, ax: "Axes | None" = None) -> "Axes":
             (ax.axvline(estimator.estimate_, color=COLOURS[1], zorder=3), "estimate"),
             (band, f"{percent(estimator._level)} interval"),
         ]
-        scale = (
-            "Similarity" if isinstance(estimator, Similarity) else "Number of species"
-        )
+        scale = estimator._quantity.capitalize()
         name = f"{scale}, by {estimator._label()}"
     label_axes(ax, name, "Bootstrap replicates")
     add_legend(ax, entries)

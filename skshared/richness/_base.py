@@ -1,99 +1,138 @@
-"""The base of the estimators of richness and shared richness."""
+"""The bases of the estimators of richness and shared richness."""
 
-from abc import abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._utils._advice import argument
 from .._utils._arrays import Array, gradient
 from .._utils._sklearn import StrOptions
+from ..base._doubts import clumping_notes
+from ..base._one_site import OneSiteEstimator
 from ..base._scalar import ScalarEstimator
 from ..base._thin import frequency_notes, thin_pairs
+from ..base._two_sites import PairEstimator
 from ..survey._pairs import Pairs
+from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._intervals import delta_variance, lognormal_interval
 from ..uncertainty._pooled import resample_species
-from ._calibration import Calibration
+from ..uncertainty._units import UnitJackknife
+from ._calibration import FOR_BOUNDS, Calibration
+
+# Only the rare species carry these estimates, so only their clumping matters.
+_RARE = 10
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class RichnessEstimator(ScalarEstimator):
     """Estimates how many species occur at every one of its sites."""
 
-    _site_range: ClassVar[tuple[int, float]] = (1, 1)
-    _shared_docs: ClassVar[dict[str, str]] = {
-        "frequency_counts": """
-            frequency_counts_ : Series
-                The number of species seen exactly k times, indexed by k.""",
+    interval: str = "lognormal"
+    resample: str = "pooled"
+
+    _parameter_constraints = {"interval": [StrOptions({"lognormal", "calibrated"})]}
+    _shared_docs = {
+        "interval": """
+            interval : {"lognormal", "calibrated"}, default="lognormal"
+                "lognormal" is the papers' interval. "calibrated" is wider, to allow
+                for the estimator's bias, and covers the truth more often.""",
+        "resample": """
+            resample : {"pooled", "units", "auto"}, default="pooled"
+                "pooled" is the published error, which takes individuals (or incidences)
+                as independent. "units" takes it from the variation among each site's
+                rows. "auto" is "units" if every site has 5 or more rows, or 3 or more
+                units named by ``units=``.""",
     }
 
-    def _largest_count_used(self) -> int:
-        """Return the count above which the formula treats all species alike."""
+    def _largest_count_used(self) -> float:
         return 2
 
     def _reduce(self, sites: Sites) -> Sites:
         return sites.shared(self._largest_count_used() + 1)
 
-    def _estimate(self) -> list[Warning]:
-        sites = self._reduce(self._sites)
-        self._set_estimate(sites.weights.sum(), self._formula(sites, sites.weights))
-        variance = delta_variance(self._gradient(sites), sites.weights, self.estimate_)
-        self._set_uncertainty(float(np.sqrt(variance)), "delta method")
-        return frequency_notes(self._sites) + self._diagnose(sites)
-
-    def _gradient(self, sites: Sites) -> Array:
-        return gradient(lambda weights: self._formula(sites, weights), sites.weights)
-
-    def _diagnose(self, sites: Sites) -> list[Warning]:
-        """Set the method's own diagnostics; return what else to warn of."""
-        counts, weights = self._sites.patterns[0], self._sites.weights
-        self.frequency_counts_: Any = pd.Series(
-            weights.astype(np.int64), index=counts.astype(np.int64), name="species"
-        )
-        return []
-
-    def _replicates(self, sites: Sites, rng: np.random.Generator, size: int) -> Array:
-        unseen = float(self._formula(sites, sites.weights) - sites.weights.sum())
-        weights = resample_species(rng, size, sites.weights, max(unseen, 0))
-        return self._formula(sites, weights)[:, None]
-
-    def _interval(self, replicates: Array | None) -> tuple[float, float]:
-        return lognormal_interval(self.observed_, self.estimate_, self.se_, self._level)
+    def _observed(self, sites: Sites) -> Array:
+        return sites.sum(sites.patterns.all(axis=0))
 
     def _true_value(self, assemblage: Sites) -> float:
-        return float(assemblage.shared().weights.sum())
+        return float(self._observed(assemblage))
 
+    def _range(self) -> tuple[float, float]:
+        return 0, np.inf
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class SharedEstimator(RichnessEstimator):
-    """Estimates how many species two or more sites share."""
+    def _diagnose(self) -> list[Warning]:
+        return frequency_notes(self._sites)
 
-    interval: str = "lognormal"
+    def _clumping_notes(self) -> list[Warning]:
+        method = "Chao2" if len(self._sites) == 1 else "SharedChao2"
+        return clumping_notes(
+            self._sites,
+            _RARE,
+            f"It also tends to find too few species. Use an incidence method, such as "
+            f"{method} (" + argument("data_type", "incidence") + ").",
+        )
 
-    _parameter_constraints = {"interval": [StrOptions({"lognormal", "calibrated"})]}
-    _shared_docs: ClassVar[dict[str, str]] = {
-        "interval": """
-            interval : {"lognormal", "calibrated"}, default="lognormal"
-                "lognormal" is the papers' interval. "calibrated" is wider, to allow
-                for the estimator's bias, and covers the truth more often.""",
-    }
+    def _use_formula_error(self) -> None:
+        sites = self._reduce(self._sites)
+        variance = delta_variance(self._gradient(sites), sites.weights, self.estimate_)
+        interval = partial(self._pooled_interval, None)
+        self._set_uncertainty(float(np.sqrt(variance)), "delta method", interval)
 
-    @abstractmethod
-    def _of_pairs(self, pairs: Pairs) -> Array:
-        """Return the estimate for any number of pairs of sites."""
+    def _gradient(self, sites: Sites) -> Array:
+        return gradient(lambda w: self._of_sites(sites.reweighted(w)), sites.weights)
 
-    @abstractmethod
+    def _cells_per_replicate(self, sites: Sites) -> int:
+        return len(sites.weights)
+
+    def _replicates(self, sites: Sites, rng: np.random.Generator, size: int) -> Array:
+        unseen = float(self._of_sites(sites) - sites.weights.sum())
+        weights = resample_species(rng, size, sites.weights, max(unseen, 0))
+        return self._of_sites(sites.reweighted(weights))[:, None]
+
+    def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
+        return self._limits(self._level)
+
+    def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
+        return self._limits(jackknife.normal_level(self._level))
+
+    def _limits(self, level: float) -> tuple[float, float]:
+        if self.interval == "lognormal":
+            return lognormal_interval(self.observed_, self.estimate_, self.se_, level)
+        return self._calibration().interval(
+            self.observed_, self.estimate_, self.se_, level
+        )
+
     def _calibration(self) -> Calibration:
         """Return the constants of ``interval="calibrated"``."""
+        return FOR_BOUNDS
+
+
+class OneSiteRichness(RichnessEstimator, OneSiteEstimator):
+    """Estimates how many species one site holds."""
+
+    _quantity = "richness"
+    _shared_docs = {
+        "frequency_counts": """
+            frequency_counts_ : Series
+                The number of species seen exactly k times, indexed by k.""",
+    }
+
+    def _naive(self, site: Site) -> Array:
+        return site.richness()
+
+    def _diagnose(self) -> list[Warning]:
+        counts, weights = self._sites.patterns[0], self._sites.weights
+        self.frequency_counts_ = pd.Series(
+            weights.astype(np.int64), index=counts.astype(np.int64), name="species"
+        )
+        return super()._diagnose()
+
+
+class SharedEstimator(RichnessEstimator, PairEstimator):
+    """Estimates how many species two or more sites share."""
+
+    _quantity = "shared species"
 
     def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
         return thin_pairs(pairs)
-
-    def _interval(self, replicates: Array | None) -> tuple[float, float]:
-        if self.interval == "lognormal":
-            return super()._interval(replicates)
-        return self._calibration().interval(
-            self.observed_, self.estimate_, self.se_, self._level
-        )

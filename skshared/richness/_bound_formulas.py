@@ -10,12 +10,14 @@ import numpy as np
 
 from .._utils._arrays import Array, at_least, derivative, divide
 from ..survey._pairs import Pairs, both_ways, once, present, twice
+from ..survey._site import Site, site_factor, unseen_term
 from ..survey._sites import Sites
 
 
 def subset_masks(patterns: Array, value: int) -> Array:
-    """Return, for each pattern, the bit mask of the sites where it equals ``value``."""
-    return (1 << np.arange(len(patterns))) @ (patterns == value)
+    """Return the bit mask of the sites where each shared pattern equals ``value``."""
+    masks = np.tensordot(1 << np.arange(len(patterns)), patterns == value, 1)
+    return masks * patterns.all(axis=0)
 
 
 def _zeta(values: Array, over_supersets: bool) -> Array:
@@ -27,10 +29,16 @@ def _zeta(values: Array, over_supersets: bool) -> Array:
     return values
 
 
-def subset_counts(patterns: Array, weights: Array, value: int) -> Array:
-    """Count the species seen exactly ``value`` times at every site of each subset."""
-    counts = np.zeros((1 << len(patterns), *weights.shape[:-1]), weights.dtype)
-    np.add.at(counts, subset_masks(patterns, value), weights.T)
+def subset_counts(sites: Sites, value: int) -> Array:
+    """Count the shared species seen exactly ``value`` times at all sites of each subset."""
+    masks, weights = subset_masks(sites.patterns, value), sites.weights
+    replicates = np.broadcast_shapes(masks.shape, weights.shape)[:-1]
+    counts = np.zeros((1 << len(sites), *replicates), weights.dtype)
+    if masks.ndim == 1:
+        np.add.at(counts, masks, weights.T)
+    else:
+        rows, columns = masks.nonzero()
+        np.add.at(counts, (masks[rows, columns], rows), weights[columns])
     return _zeta(counts, over_supersets=True)[1:]
 
 
@@ -40,16 +48,6 @@ def subset_products(factors: Array) -> Array:
     for factor in factors:
         products = np.concatenate([products, products * factor])
     return products[1:]
-
-
-def unseen_term(f1: Array, f2: Array, scale: Array, corrected: Array) -> Array:
-    """Return one subset's term, classic (3.6) or bias-corrected (3.7)."""
-    return scale * f1 * (f1 - corrected) / (f2 + corrected)
-
-
-def site_factor(size: Array, finite_sample: bool) -> Array:
-    """Return what one site contributes to a term's scale: (n - 1) / n over 2."""
-    return divide(size - 1, 2 * size) if finite_sample else np.full(np.shape(size), 0.5)
 
 
 @dataclass(frozen=True)
@@ -87,15 +85,16 @@ class Bound:
     fallback: str = "all"
     finite_sample: bool = True
 
-    def terms(self, shared: Sites, weights: Array) -> Terms:
-        """Return the terms for patterns that are seen at every site."""
-        f1, f2 = (subset_counts(shared.patterns, weights, value) for value in (1, 2))
-        scale = subset_products(site_factor(shared.sizes, self.finite_sample))
-        return self._terms(f1, f2, scale.reshape(-1, *[1] * (f1.ndim - 1)))
+    def terms(self, sites: Sites) -> Terms:
+        """Return the terms for any number of sites."""
+        f1, f2 = (subset_counts(sites, value) for value in (1, 2))
+        scale = subset_products(site_factor(sites.sizes, self.finite_sample))
+        return self._terms(f1, f2, scale[:, None] if scale.ndim < f1.ndim else scale)
 
-    def of_patterns(self, shared: Sites, weights: Array) -> Array:
-        """Return the bound for patterns that are seen at every site."""
-        return weights.sum(axis=-1) + self.terms(shared, weights).values().sum(axis=0)
+    def of_sites(self, sites: Sites) -> Array:
+        """Return the bound for the species shared by any number of sites."""
+        observed = sites.sum(sites.patterns.all(axis=0))
+        return observed + self.terms(sites).values().sum(axis=0)
 
     def of_pairs(self, pairs: Pairs) -> Array:
         """Return the bound for the species shared by two sites."""
@@ -125,18 +124,13 @@ class Bound:
         return Terms(f1, f2, scale, corrected)
 
 
-def frequency_count(site: Sites, weights: Array, k: int) -> Array:
-    """Count the species of one site that were seen exactly ``k`` times."""
-    return weights @ (site.patterns[0] == k).astype(float)
-
-
-def one_site_bound(site: Sites, weights: Array, bound: Bound) -> Array:
+def one_site_bound(site: Site, bound: Bound) -> Array:
     """Return Chao1 or Chao2, with the improvement of Chiu et al. (2014) if asked."""
-    f1, f2, f3, f4 = (frequency_count(site, weights, k) for k in (1, 2, 3, 4))
-    size = site.sizes[0]
-    estimate = bound.of_frequencies(weights.sum(axis=-1), f1, f2, size)
+    f1, f2, size = site.frequency(1), site.frequency(2), site.size
+    estimate = bound.of_frequencies(site.richness(), f1, f2, size)
     if bound.variant != "improved":
         return estimate
+    f3, f4 = site.frequency(3), site.frequency(4)
     whole: Array | float = 1.0
     part: Array | float = 1.0
     if site.data_type == "incidence" and bound.finite_sample:

@@ -1,7 +1,6 @@
 """Chao's lower bounds for one site and for the species shared by several."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -13,11 +12,13 @@ from scipy.optimize import brentq
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, warn
 from .._utils._sklearn import PROPER_FRACTION, StrOptions, check_arguments
+from ..base._catalogue import register
 from ..base._method import RESULT_COLUMNS
 from ..survey._pairs import Pairs
+from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._intervals import curve_interval, delta_variance
-from ._base import RichnessEstimator, SharedEstimator
+from ._base import OneSiteRichness, RichnessEstimator, SharedEstimator
 from ._bound_formulas import Bound, one_site_bound
 from ._calibration import FOR_BOUNDS, FOR_CORRECTED_BOUNDS, Calibration
 from ._effort import EffortCurve
@@ -27,7 +28,6 @@ FURTHEST_RELIABLE_EFFORT = 3
 _TERM_COLUMNS = pd.Index(["f1", "f2", "unseen"])
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class LowerBound(RichnessEstimator):
     """A Chao bound, which can also say what more sampling would bring."""
 
@@ -40,6 +40,9 @@ class LowerBound(RichnessEstimator):
             finite_sample : bool, default=True
                 Keep the factors (n - 1) / n, which mothur and scikit-bio omit.""",
     }
+
+    def _is_lower_bound(self) -> bool:
+        return True
 
     def predict(self, effort: ArrayLike, *, return_interval: bool = False) -> Any:
         """Return the species expected at multiples of today's sampling effort.
@@ -154,8 +157,7 @@ def _warn_if_far(effort: float) -> None:
         )
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class OneSiteBound(LowerBound):
+class OneSiteBound(OneSiteRichness, LowerBound):
     """The bound for the species of one site."""
 
     _parameter_constraints = {
@@ -171,23 +173,23 @@ class OneSiteBound(LowerBound):
                 The variant really used.""",
     }
 
-    def _largest_count_used(self) -> int:
+    def _largest_count_used(self) -> float:
         return 4
 
-    def _formula(self, sites: Sites, weights: Array) -> Array:
-        bound = Bound(self.variant, finite_sample=self.finite_sample)
-        return one_site_bound(sites, weights, bound)
+    def formula(self, site: Site) -> Array:
+        """Return the bound, for one site or for many at once."""
+        return one_site_bound(
+            site, Bound(self.variant, finite_sample=self.finite_sample)
+        )
 
-    def _diagnose(self, sites: Sites) -> list[Warning]:
-        falls_back = self.variant == "classic" and not (sites.patterns == 2).any()
+    def _diagnose(self) -> list[Warning]:
+        falls_back = self.variant == "classic" and not (self._sites.patterns == 2).any()
         self.variant_ = "bias_corrected" if falls_back else self.variant
-        return super()._diagnose(sites)
+        return super()._diagnose()
 
     def _curve(self, shared: Sites) -> EffortCurve:
         slope = self._gradient(shared) - 1
-        unseen = np.array(
-            [self._formula(shared, shared.weights) - shared.weights.sum()]
-        )
+        unseen = np.array([self._of_sites(shared) - shared.weights.sum()])
         return EffortCurve(shared, unseen, lambda shares: shares[0] * slope)
 
 
@@ -198,6 +200,8 @@ class Chao1(OneSiteBound):
     ----------
     {variant}
     {finite_sample}
+    {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -229,6 +233,8 @@ class Chao2(OneSiteBound):
     ----------
     {variant}
     {finite_sample}
+    {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -257,7 +263,6 @@ class Chao2(OneSiteBound):
     data_type = "incidence"
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class SharedBound(SharedEstimator, LowerBound):
     """The bound for the species shared by several sites."""
 
@@ -292,20 +297,21 @@ class SharedBound(SharedEstimator, LowerBound):
     def _calibration(self) -> Calibration:
         return FOR_BOUNDS if self.variant == "classic" else FOR_CORRECTED_BOUNDS
 
-    def _formula(self, sites: Sites, weights: Array) -> Array:
-        return self._bound().of_patterns(sites, weights)
-
-    def _of_pairs(self, pairs: Pairs) -> Array:
+    def formula(self, pairs: Pairs) -> Array:
+        """Return the bound for two sites, or for many pairs at once."""
         return self._bound().of_pairs(pairs)
 
+    def _of_sites(self, sites: Sites) -> Array:
+        return self._bound().of_sites(sites)
+
     def _gradient(self, sites: Sites) -> Array:
-        return 1 + self._bound().terms(sites, sites.weights).gradient(sites.patterns)
+        return 1 + self._bound().terms(sites).gradient(sites.patterns)
 
     def _cells_per_replicate(self, sites: Sites) -> int:
         return max(len(sites.weights), 1 << len(sites))
 
-    def _diagnose(self, sites: Sites) -> list[Warning]:
-        terms = self._bound().terms(sites, sites.weights)
+    def _diagnose(self) -> list[Warning]:
+        terms = self._bound().terms(self._sites)
         if terms.corrected.all():
             self.variant_ = "bias_corrected"
         else:
@@ -315,10 +321,10 @@ class SharedBound(SharedEstimator, LowerBound):
         self.frequency_counts_ = pd.DataFrame(
             counts, pd.Index(kept + 1, name="sites"), _TERM_COLUMNS.view()
         )
-        return []
+        return super()._diagnose()
 
     def _curve(self, shared: Sites) -> EffortCurve:
-        terms = self._bound().terms(shared, shared.weights)
+        terms = self._bound().terms(shared)
         return EffortCurve(
             shared, terms.values(), partial(terms.gradient, shared.patterns)
         )
@@ -334,6 +340,7 @@ class SharedChao1(SharedBound):
     {variant}
     {finite_sample}
     {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -366,6 +373,7 @@ class SharedChao2(SharedBound):
     {variant}
     {finite_sample}
     {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -388,3 +396,9 @@ class SharedChao2(SharedBound):
     """
 
     data_type = "incidence"
+
+
+register("chao1", Chao1())
+register("chao2", Chao2())
+register("shared_chao1", SharedChao1())
+register("shared_chao2", SharedChao2())

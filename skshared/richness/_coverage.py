@@ -1,22 +1,20 @@
 """Estimators that work from sample coverage: ACE, ICE and SharedACE."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning
 from .._utils._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER
-from ..base._thin import frequency_notes
-from ..survey._pairs import Pairs, WeightedPairs, present
+from ..base._catalogue import register
+from ..survey._pairs import Pairs, WeightedPairs
+from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._pooled import resample_species
-from ._base import RichnessEstimator, SharedEstimator
+from ._base import OneSiteRichness, RichnessEstimator, SharedEstimator
 from ._calibration import FOR_COVERAGE, Calibration
 from ._coverage_formulas import Coverage, one_site_coverage, shared_coverage
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class CoverageEstimator(RichnessEstimator):
     """Scales up the rare species by how much of them the sample covers."""
 
@@ -42,19 +40,8 @@ class CoverageEstimator(RichnessEstimator):
                 Their estimated coefficient of variation.""",
     }
 
-    def _largest_count_used(self) -> int:
+    def _largest_count_used(self) -> float:
         return max(self.cutoff, 2)
-
-    def _coverage(self, sites: Sites, weights: Array) -> Coverage:
-        return one_site_coverage(sites, weights, self.cutoff, self.heterogeneous)
-
-    def _formula(self, sites: Sites, weights: Array) -> Array:
-        return self._coverage(sites, weights).estimate
-
-    def _diagnose(self, sites: Sites) -> list[Warning]:
-        fitted = self._coverage(sites, sites.weights)
-        self.cv_ = float(np.sqrt(fitted.variation[0]))
-        return super()._diagnose(sites) + self._diagnose_coverage(fitted)
 
     def _diagnose_coverage(self, fitted: Coverage) -> list[Warning]:
         self.coverage_ = float(fitted.coverage)
@@ -69,12 +56,30 @@ class CoverageEstimator(RichnessEstimator):
         ]
 
 
-class ACE(CoverageEstimator):
+class OneSiteCoverage(OneSiteRichness, CoverageEstimator):
+    """The coverage estimator for the species of one site."""
+
+    def formula(self, site: Site) -> Array:
+        """Return the estimate, for one site or for many at once."""
+        return self._coverage(site).estimate
+
+    def _coverage(self, site: Site) -> Coverage:
+        return one_site_coverage(site, self.cutoff, self.heterogeneous)
+
+    def _diagnose(self) -> list[Warning]:
+        fitted = self._coverage(self._sites.site())
+        self.cv_ = float(np.sqrt(fitted.variation[0]))
+        return super()._diagnose() + self._diagnose_coverage(fitted)
+
+
+class ACE(OneSiteCoverage):
     """Species richness of one site, by the abundance-based coverage estimator.
 
     Parameters
     ----------
     {coverage_parameters}
+    {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -99,12 +104,14 @@ class ACE(CoverageEstimator):
     """
 
 
-class ICE(CoverageEstimator):
+class ICE(OneSiteCoverage):
     """Species richness of one site, by the incidence-based coverage estimator.
 
     Parameters
     ----------
     {coverage_parameters}
+    {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -125,7 +132,6 @@ class ICE(CoverageEstimator):
     data_type = "incidence"
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class SharedACE(SharedEstimator, CoverageEstimator):
     """Species shared by two sites, estimated from sample coverage.
 
@@ -136,8 +142,9 @@ class SharedACE(SharedEstimator, CoverageEstimator):
     Parameters
     ----------
     {coverage_parameters}
-    {interval}
     {n_bootstrap}
+    {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -162,7 +169,6 @@ class SharedACE(SharedEstimator, CoverageEstimator):
 
     n_bootstrap: int = 1000
 
-    _site_range = (2, 2)
     _parameter_constraints = {"n_bootstrap": N_BOOTSTRAP}
 
     def _reduce(self, sites: Sites) -> Sites:
@@ -171,24 +177,19 @@ class SharedACE(SharedEstimator, CoverageEstimator):
     def _calibration(self) -> Calibration:
         return FOR_COVERAGE
 
-    def _of_pairs(self, pairs: Pairs) -> Array:
+    def formula(self, pairs: Pairs) -> Array:
+        """Return the estimate, for one pair of sites or for many at once."""
         return shared_coverage(pairs, self.cutoff, self.heterogeneous).estimate
 
     def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
         uncovered = shared_coverage(pairs, self.cutoff, False).coverage == 0
         return super()._thin_pairs(pairs, estimates) | uncovered
 
-    def _coverage(self, sites: Sites, weights: Array) -> Coverage:
-        pairs = WeightedPairs(sites, weights)
-        return shared_coverage(pairs, self.cutoff, self.heterogeneous)
-
-    def _estimate(self) -> list[Warning]:
-        sites = self._sites
-        fitted = self._coverage(sites, sites.weights)
-        observed = WeightedPairs(sites, sites.weights).sum(present, present)
-        self._set_estimate(observed, fitted.estimate)
+    def _diagnose(self) -> list[Warning]:
+        pairs = WeightedPairs(self._sites)
+        fitted = shared_coverage(pairs, self.cutoff, self.heterogeneous)
         self.ccv_ = tuple(map(float, fitted.variation))
-        notes = frequency_notes(sites) + self._diagnose_coverage(fitted)
+        notes = super()._diagnose() + self._diagnose_coverage(fitted)
         if not notes and self.estimate_ == self.observed_:
             notes.append(
                 SparseDataWarning(
@@ -202,9 +203,12 @@ class SharedACE(SharedEstimator, CoverageEstimator):
     def _replicates(self, sites: Sites, rng: np.random.Generator, size: int) -> Array:
         shared = sites.patterns.all(axis=0)
         rare = shared & (sites.patterns <= self.cutoff).all(axis=0)
-        unseen = float(
-            self._formula(sites, sites.weights) - sites.weights[shared].sum()
-        )
+        unseen = float(self._of_sites(sites) - sites.weights[shared].sum())
         weights = np.tile(sites.weights, (size, 1))
         weights[:, rare] = resample_species(rng, size, sites.weights[rare], unseen)
-        return self._formula(sites, weights)[:, None]
+        return self._of_sites(sites.reweighted(weights))[:, None]
+
+
+register("ace", ACE())
+register("ice", ICE())
+register("shared_ace", SharedACE())

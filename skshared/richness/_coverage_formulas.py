@@ -7,8 +7,8 @@ import numpy as np
 
 from .._utils._arrays import Array, at_least, divide
 from ..survey._pairs import Feature, Pairs, both_ways, count, once, present
-from ..survey._sites import Sites
-from ._bound_formulas import Bound, frequency_count, one_site_bound
+from ..survey._site import Site
+from ._bound_formulas import Bound, one_site_bound
 
 
 class Coverage(NamedTuple):
@@ -20,20 +20,15 @@ class Coverage(NamedTuple):
     variation: tuple[Array, ...]  # the squared CV, or the three CCVs
 
 
-def one_site_coverage(
-    site: Sites, weights: Array, cutoff: int, heterogeneous: bool
-) -> Coverage:
+def one_site_coverage(site: Site, cutoff: int, heterogeneous: bool) -> Coverage:
     """Return ACE, equations (2.1) and (2.2), or ICE for incidence data."""
-    rare = np.where(site.patterns[0] <= cutoff, site.patterns[0], 0)
-    observed = weights.sum(axis=-1)
-    n_rare, total, matches = (
-        weights @ values for values in (1.0 * (rare > 0), rare, rare * (rare - 1))
-    )
-    f1 = frequency_count(site, weights, 1)
+    rare = np.where(site.counts <= cutoff, site.counts, 0)
+    observed, f1 = site.richness(), site.frequency(1)
+    n_rare, total, matches = map(site.sum, (rare > 0, rare, rare * (rare - 1)))
     missed = divide(f1, total)
     concentration = divide(matches, total * (total - 1))
     if site.data_type == "incidence":
-        units, f2 = site.sizes[0], frequency_count(site, weights, 2)
+        units, f2 = site.size, site.frequency(2)
         no_duplicates = np.real(f2) == 0
         uniques = (units - 1) * (f1 - no_duplicates)
         missed = missed * divide(uniques, uniques + 2 * (f2 + no_duplicates))
@@ -45,7 +40,7 @@ def one_site_coverage(
     if heterogeneous:
         estimate = estimate + divide(f1 * squared_cv, coverage)
     if np.any(uncovered := np.real(coverage) == 0):
-        estimate = np.where(uncovered, one_site_bound(site, weights, Bound()), estimate)
+        estimate = np.where(uncovered, one_site_bound(site, Bound()), estimate)
     return Coverage(estimate, coverage, n_rare, (squared_cv,))
 
 

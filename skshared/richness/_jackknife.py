@@ -1,17 +1,15 @@
 """The jackknife estimators of species richness."""
 
-from dataclasses import dataclass
 from numbers import Integral
 
 from .._utils._arrays import Array, at_least, divide
-from .._utils._sklearn import DATA_TYPE, Options
-from ..survey._sites import Sites
-from ._base import RichnessEstimator
-from ._bound_formulas import frequency_count
+from .._utils._sklearn import Options
+from ..base._catalogue import register
+from ..survey._site import Site
+from ._base import OneSiteRichness
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class Jackknife(RichnessEstimator):
+class Jackknife(OneSiteRichness):
     """Species richness of one site, by the first- or second-order jackknife.
 
     A second-order value below the observed count is raised to it.
@@ -21,6 +19,8 @@ class Jackknife(RichnessEstimator):
     order : {1, 2}, default=1
         1 uses the species seen once; 2 also uses those seen twice.
     {data_type}
+    {interval}
+    {resample}
     {common_parameters}
 
     Attributes
@@ -40,15 +40,16 @@ class Jackknife(RichnessEstimator):
     order: int = 1
     data_type: str = "abundance"
 
-    _parameter_constraints = {
-        "order": [Options(Integral, {1, 2})],
-        "data_type": DATA_TYPE,
-    }
+    _parameter_constraints = {"order": [Options(Integral, {1, 2})]}
 
-    def _formula(self, sites: Sites, weights: Array) -> Array:
-        observed, n = weights.sum(axis=-1), sites.sizes[0]
-        f1, f2 = (frequency_count(sites, weights, k) for k in (1, 2))
+    def formula(self, site: Site) -> Array:
+        """Return the estimate, for one site or for many at once."""
+        observed, n = site.richness(), site.size
+        f1, f2 = site.frequency(1), site.frequency(2)
         if self.order == 1:
             return observed + f1 * divide(n - 1, n)
         unseen = f1 * divide(2 * n - 3, n) - f2 * divide((n - 2) ** 2, n * (n - 1))
         return observed + at_least(unseen, 0)
+
+
+register("jackknife", Jackknife())

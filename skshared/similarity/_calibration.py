@@ -1,40 +1,30 @@
-"""Similarity intervals aimed at the true index of the two assemblages.
+"""Calibrated limits for the overlap indices, from pooled counts.
 
-Resampling species treats the very composition of the sites as random, so its
-standard error is too large where a few species dominate, and it knows nothing of
-bias. These intervals hold the observed species fixed and vary what sampling varies:
-the counts, and what went unseen. The constants were tuned by simulation;
-``tests/studies/coverage.py`` measures them on the tuning designs and on others.
+The constants were tuned by simulation; ``tests/studies/coverage.py`` measures them on
+the tuning designs and on others.
 """
 
 import numpy as np
 
 from .._utils._arrays import Array, divide
-from ..survey._pairs import Pairs, WeightedPairs, both_ways, count, once, present
-from ..survey._sites import Sites
-from ..uncertainty._intervals import normal_interval
+from ..survey._pairs import Pairs, both_ways, count, once, present, squared
 from ._formulas import (
-    bray_curtis,
     index_of_fractions,
     index_of_richness,
     missed_abundances,
-    morisita,
-    morisita_horn,
     richness_counts,
-    squared,
 )
+from ._parts import Index
 
 # The adjustments rest on lower bounds, so they fall short of what was missed.
 _ABUNDANCE_INFLATION = 1.1
 _RICHNESS_INFLATION = 1.25
 # A species can be common at one site and too rare at the other to leave any trace.
 _TRACELESS_SPECIES = 3.5
-# Morisita's index is skewed where one species dominates.
-_MORISITA_SE_INFLATION = 1.15
 
 
 def chao_limit_draws(
-    index: str, observed: Pairs, resampled: Pairs, rng: np.random.Generator
+    index: Index, observed: Pairs, resampled: Pairs, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Draw plausible true indices, for the lower and for the upper limit."""
     lower, upper = [], []
@@ -64,7 +54,7 @@ def chao_limit_draws(
 
 
 def classic_limit_draws(
-    index: str, observed: Pairs, resampled: Pairs, rng: np.random.Generator
+    index: Index, observed: Pairs, resampled: Pairs, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Draw plausible true indices, for the lower and for the upper limit."""
     bounds, seen = (np.stack(richness_counts(resampled, a)) for a in (True, False))
@@ -88,34 +78,3 @@ def limits_of_draws(lower: Array, upper: Array, level: float) -> tuple[float, fl
         float(np.quantile(lower, (1 - level) / 2, method="lower")),
         float(np.quantile(upper, (1 + level) / 2, method="higher")),
     )
-
-
-def _multinomial_se(sites: Sites, slopes: Array) -> Array:
-    """Return the delta-method error, given derivatives by each species' counts."""
-    first, second = ((sites.patterns * slopes**k) @ sites.weights for k in (1, 2))
-    return np.sqrt(np.maximum(second - first**2 / sites.sizes, 0).sum())
-
-
-def morisita_limits(sites: Sites, level: float) -> tuple[float, float]:
-    """Centre on Morisita's nearly unbiased index, with the error of sampling counts."""
-    pairs = WeightedPairs(sites, sites.weights)
-    plug_in, centre = morisita_horn(pairs), morisita(pairs)
-    sizes = sites.sizes[:, None]
-    shares = sites.patterns / sizes
-    slopes = 2 * (shares[::-1] - plug_in * shares) / (shares**2 @ sites.weights).sum()
-    se = _multinomial_se(sites, slopes / sizes) * divide(centre, plug_in)
-    low, high = normal_interval(
-        min(float(centre), 1), _MORISITA_SE_INFLATION * se, level, 1
-    )
-    return float(low), float(high)
-
-
-def bray_curtis_limits(sites: Sites, level: float) -> tuple[float, float]:
-    """Raise the upper limit by what sampling noise takes from the minima."""
-    estimate = bray_curtis(WeightedPairs(sites, sites.weights))
-    (x, y), total = sites.patterns, sites.sizes.sum()
-    se = _multinomial_se(sites, (1 + np.sign([y - x, x - y])) / total)
-    # Equal true abundances differ in the sample by about the root of their sum.
-    noise = np.sqrt(x + y) * np.exp(-((x - y) ** 2) / (2 * (x + y)))
-    low, high = normal_interval(estimate, se, level, 1)
-    return float(low), min(float(high + noise @ sites.weights / total), 1)

@@ -1,35 +1,21 @@
-"""Similarity indices (Chao, Chazdon, Colwell and Shen 2006), as functions of pair sums."""
-
-from collections.abc import Callable
+"""Overlap indices (Chao, Chazdon, Colwell and Shen 2006), as functions of pair sums."""
 
 import numpy as np
 
 from .._utils._arrays import Array, divide
 from ..richness._bound_formulas import Bound
 from ..survey._pairs import Pairs, both_ways, count, once, present, twice
-
-# Table 2. a is what the sites share; b and c are what each has alone.
-_INDICES: dict[str, Callable[[Array, Array, Array], Array]] = {
-    "jaccard": lambda a, b, c: divide(a, a + (b + c)),
-    "sorensen": lambda a, b, c: divide(2 * a, 2 * a + (b + c)),
-    "ochiai": lambda a, b, c: divide(a, np.sqrt((a + b) * (a + c))),
-    "anderberg": lambda a, b, c: divide(a, a + 2 * (b + c)),
-    "kulczynski": lambda a, b, c: divide(a, b + c, np.where(a > 0, np.inf, 0)),
-    "kulczynski_cody": lambda a, b, c: (divide(a, a + b) + divide(a, a + c)) / 2,
-    "lennon": lambda a, b, c: divide(a, a + np.minimum(b, c)),
-}
-INDEX_NAMES = tuple(_INDICES)
-UNBOUNDED_INDEX = "kulczynski"
+from ._parts import Index, index_of_parts
 
 
-def index_of_fractions(index: str, u: Array, v: Array) -> Array:
+def index_of_fractions(index: Index, u: Array, v: Array) -> Array:
     """Return an index from the fractions of each site that belong to shared species."""
-    return _INDICES[index](u * v, u * (1 - v), v * (1 - u))
+    return index_of_parts(index, u * v, u * (1 - v), v * (1 - u))
 
 
-def index_of_richness(index: str, s1: Array, s2: Array, s12: Array) -> Array:
+def index_of_richness(index: Index, s1: Array, s2: Array, s12: Array) -> Array:
     """Return an index from the richness of each site and the number shared."""
-    return _INDICES[index](s12, s1 - s12, s2 - s12)
+    return index_of_parts(index, s12, s1 - s12, s2 - s12)
 
 
 def shared_fractions(pairs: Pairs, adjusted: bool) -> tuple[Array, Array]:
@@ -71,46 +57,11 @@ def richness_counts(pairs: Pairs, adjusted: bool) -> tuple[Array, Array, Array]:
     return s1, s2, np.minimum(Bound().of_pairs(pairs), np.minimum(s1, s2))
 
 
-def chao_index(pairs: Pairs, index: str, adjusted: bool) -> Array:
+def chao_index(pairs: Pairs, index: Index, adjusted: bool) -> Array:
     """Return an abundance-based index."""
     return index_of_fractions(index, *shared_fractions(pairs, adjusted))
 
 
-def classic_index(pairs: Pairs, index: str, adjusted: bool) -> Array:
+def classic_index(pairs: Pairs, index: Index, adjusted: bool) -> Array:
     """Return a presence/absence index."""
     return index_of_richness(index, *richness_counts(pairs, adjusted))
-
-
-def bray_curtis(pairs: Pairs) -> Array:
-    """Return equation (7)."""
-    return divide(2 * pairs.sum_of_minima(), np.add(*pairs.sum_each(count)))
-
-
-def squared(x: Array) -> Array:
-    """Square the counts, in double precision."""
-    return np.square(x, dtype=float)
-
-
-def _matches(x: Array) -> Array:
-    return x * (x - 1.0)
-
-
-def _morisita_ratio(pairs: Pairs, simpson1: Array, simpson2: Array) -> Array:
-    n, m = pairs.sum_each(count)
-    return divide(2 * divide(pairs.sum(count, count), n * m), simpson1 + simpson2)
-
-
-def morisita_horn(pairs: Pairs) -> Array:
-    """Return equation (5)."""
-    (n, m), (x2, y2) = pairs.sum_each(count), pairs.sum_each(squared)
-    return np.minimum(_morisita_ratio(pairs, divide(x2, n * n), divide(y2, m * m)), 1)
-
-
-def morisita(pairs: Pairs) -> Array:
-    """Return Morisita's index, or Morisita-Horn where both sites have only singletons."""
-    (n, m), (x2, y2) = pairs.sum_each(count), pairs.sum_each(_matches)
-    index = _morisita_ratio(pairs, divide(x2, _matches(n)), divide(y2, _matches(m)))
-    undefined = x2 + y2 == 0
-    return (
-        np.where(undefined, morisita_horn(pairs), index) if undefined.any() else index
-    )

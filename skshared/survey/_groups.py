@@ -1,137 +1,121 @@
-"""The ``groups=`` and ``n_units=`` arguments."""
+"""The ``groups=`` and ``units=`` arguments, which label the rows of a table."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from numbers import Real
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
-from .._utils._messages import show, show_some
+from .._utils._messages import show_some
 from ._labels import describe
-from ._table import LARGEST_COUNT, Table, as_table, library_of, polars_to_pandas
+from ._matching import labelled, match_by_label
+from ._table import Table, as_table, library_of, polars_to_pandas
+
+# Each row's number, and the labels in the order that they first appear.
+Coding = tuple[Array, pd.Index]
 
 
-def read_grouped(data: Any, groups: Any) -> tuple[Table, Array, pd.Index]:
-    """Return the table, each row's group number, and the groups as they first appear."""
-    if library_of(data) == "polars" and hasattr(data, "dtypes"):
+def read_labelled(data: Any, name: str, **arguments: Any) -> tuple[Table, list[Coding]]:
+    """Return the table, and the coding of its rows by each argument."""
+    if library_of(data) == "polars" and hasattr(data, "columns"):
         data = polars_to_pandas(data)
-    if not pd.api.types.is_list_like(groups):
-        data, groups = _take_named(data, groups)
-    table = as_table(data, "the table")
+    named = {key: _names_in(data, value, key) for key, value in arguments.items()}
+    for key, names in named.items():
+        if names:
+            arguments[key] = _take(data, names)
+    if columns := {n for names in named.values() for n in names if n in data.columns}:
+        data = data.drop(columns=list(columns))
+    table = as_table(data, name)
+    return table, [_code(table, value, key) for key, value in arguments.items()]
+
+
+def _names_in(data: Any, given: Any, key: str) -> list[Hashable]:
+    """Return the columns or index levels that an argument names; none if it is labels."""
+    is_frame = isinstance(data, pd.DataFrame)
+    known = [n for n in data.index.names if n is not None] if is_frame else []
+    known += list(data.columns) if is_frame else []
+    if pd.api.types.is_list_like(given):
+        if not (is_frame and isinstance(given, list | tuple) and given):
+            return []
+        if not all(isinstance(n, str) for n in given) or len(set(given)) < len(given):
+            return []
+        # With as many as there are rows, they are labels, unless they cannot be species.
+        species = data.select_dtypes("number").columns
+        if len(given) == len(data) and any(
+            n in species or n not in known for n in given
+        ):
+            return []
+        if not any(n in known for n in given):
+            return []
+    elif not is_frame:
+        raise ValueError(
+            argument(key, given) + " names a column, but the data are not a DataFrame. "
+            "Give one label a row instead."
+        )
+    names = list(given) if isinstance(given, list | tuple) else [given]
+    for name in names:
+        if name not in known:
+            raise ValueError(
+                argument(key, name) + " is neither a column nor an index level. The "
+                f"table has {show_some(known, 8)}."
+            )
+    return names
+
+
+def _take(data: pd.DataFrame, names: list[Hashable]) -> pd.DataFrame:
+    columns = {
+        name: (
+            data[name] if name in data.columns else data.index.get_level_values(name)
+        )
+        for name in names
+    }
+    return pd.DataFrame({n: c.to_numpy() for n, c in columns.items()}, data.index)
+
+
+def _code(table: Table, given: Any, key: str) -> Coding:
     if table.one_dimensional:
         raise ValueError(
-            "groups= splits the rows of a 2-D table of samples by species, but the "
-            "data are 1-D. Pass each site as its own argument instead."
+            argument(key)
+            + " labels the rows of a 2-D table of samples by species, but "
+            "the data are 1-D. Pass each site as its own argument, without it."
         )
-    if isinstance(groups, Mapping):
-        groups = pd.Series(groups)
-    if isinstance(groups, pd.Series):
-        groups = _match_rows(groups, table.rows)
-    labels = pd.Index(list(groups), tupleize_cols=False)
+    title = None
+    if isinstance(given, pd.DataFrame):
+        title = given.columns[0] if given.shape[1] == 1 else None
+        rows = pd.Series(list(given.itertuples(False, None)), given.index, object)
+        given = (
+            given.iloc[:, 0]
+            if title is not None
+            else rows.where(given.notna().all(axis=1))
+        )
+    if isinstance(given, Mapping):
+        given = labelled(given)
+    if isinstance(given, pd.Series):
+        given = match_by_label(given, table.rows, key)
+    labels = pd.Index(list(given), tupleize_cols=False)
     if len(labels) != table.matrix.shape[0]:
         raise ValueError(
-            f"groups= has {len(labels):,} labels but the table has "
+            argument(key) + f" has {len(labels):,} labels but {table.name} has "
             f"{table.matrix.shape[0]:,} rows. Give one label a row, or the name of a "
             "column. If species are in the rows, transpose the table (table.T)."
         )
     codes, names = labels.factorize()
     if (codes < 0).any():
         row = describe("row", table.rows, int(codes.argmin()))
-        raise ValueError(f"groups= has no label for {row}. Label it or drop the row.")
-    return table, codes, names
-
-
-def _take_named(data: Any, name: Hashable) -> tuple[pd.DataFrame, Array]:
-    if not isinstance(data, pd.DataFrame):
         raise ValueError(
-            f"groups={show(name)} names a column, but the data are not a DataFrame. "
-            "Give one label a row instead."
+            argument(key) + f" has no label for {row}. Label it or drop the row."
         )
-    if name in data.columns:
-        return data.drop(columns=name), data[name].to_numpy()
-    if name in data.index.names:
-        return data, data.index.get_level_values(name).to_numpy()
-    levels = [level for level in data.index.names if level is not None]
-    raise ValueError(
-        f"groups={show(name)} is neither a column nor an index level. The table has "
-        f"{show_some([*levels, *data.columns], 8)}."
+    return codes, names.rename(title)
+
+
+def sum_rows(matrix: sparse.csr_array, codes: Array) -> sparse.csr_array:
+    """Add up the rows that share a code, in the order of the codes."""
+    distinct, codes = np.unique(codes, return_inverse=True)
+    members = sparse.csr_array(
+        (np.ones(len(codes)), (codes, np.arange(len(codes)))),
+        (len(distinct), len(codes)),
     )
-
-
-def _match_rows(groups: pd.Series, rows: pd.Index | None) -> pd.Series:
-    """Match a labelled Series to the rows, so that its order cannot mislead."""
-    if rows is None or groups.index.equals(rows):
-        return groups
-    if groups.index.is_unique and rows.isin(groups.index).all():
-        return groups.reindex(rows)
-    if groups.index.equals(pd.RangeIndex(len(groups))):
-        return groups
-    raise ValueError(
-        f"The index of groups= ({show_some(groups.index, 3)}) does not match the "
-        f"table's rows ({show_some(rows, 3)}). Give it the same labels, or pass "
-        "groups.to_numpy() to match by position."
-    )
-
-
-def one_per_site(value: Any, names: Sequence[Hashable], argument: str) -> list[Any]:
-    """Spread one value, a sequence, or a mapping by site name over the sites."""
-    if isinstance(value, pd.Series) and value.index.equals(pd.RangeIndex(len(value))):
-        value = value.to_numpy()
-    if isinstance(value, Mapping | pd.Series):
-        if missing := [name for name in names if name not in value]:
-            raise ValueError(
-                f"{argument} has no entry for {show_some(missing)}. Add it, or give a "
-                "list with one number a site."
-            )
-        return [value[name] for name in names]
-    given = list(value) if np.ndim(value) else [value] * len(names)
-    if len(given) != len(names):
-        raise ValueError(
-            f"{argument} has {len(given)} number(s) for {len(names)} site(s). Give one "
-            "number a site, or a single number for all."
-        )
-    return given
-
-
-def read_n_units(n_units: Any, names: Sequence[Hashable]) -> Array:
-    """Return the number of sampling units of each site."""
-    if n_units is None:
-        raise ValueError(
-            "n_units is missing. Incidence frequencies (the number of sampling units "
-            "holding each species) need n_units=, the number of units surveyed at each "
-            "site. Or pass each site as a 2-D table of sampling units by species."
-        )
-    given = one_per_site(n_units, names, "n_units")
-    for value in given:
-        if not (isinstance(value, Real) and 1 <= float(value) <= LARGEST_COUNT) or (
-            value % 1
-        ):
-            raise ValueError(
-                f"n_units must be whole numbers of at least 1, but got {show(value)}."
-            )
-    return np.array(given, dtype=float)
-
-
-def check_frequencies(table: Table, n_units: Array) -> None:
-    """Refuse incidence frequencies above their row's number of units."""
-    limits = np.repeat(n_units, np.diff(table.matrix.indptr))
-    excess = table.matrix.data > limits
-    if excess.any():
-        table.refuse(
-            excess,
-            f"exceeds n_units={limits[excess.argmax()]:.0f}. An incidence frequency is "
-            "the number of units that hold the species. Correct n_units, or use an "
-            "abundance method if these are counts of individuals.",
-        )
-
-
-def refuse_n_units(n_units: Any) -> None:
-    """Refuse ``n_units`` where it would be ignored."""
-    if n_units is not None:
-        raise ValueError(
-            "n_units= goes with incidence frequencies, but this is an abundance "
-            "method. Drop n_units, or use Chao2, ICE, SharedChao2 or "
-            "data_type='incidence'."
-        )
+    return (members @ matrix).sorted_indices()

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, show_some
-from ._groups import check_frequencies, read_grouped, read_n_units, refuse_n_units
+from ._groups import read_labelled, sum_rows
+from ._n_units import check_frequencies, read_n_units, refuse_n_units
 from ._table import Table, as_table
 
 
@@ -69,21 +71,13 @@ def pool_groups(
     data: Any, groups: Any, data_type: str, whole: bool
 ) -> tuple[Table, Array]:
     """Return one row a group, and how many rows each group had."""
-    table, codes, names = read_grouped(data, groups)
+    table, ((codes, names),) = read_labelled(data, "the table", groups=groups)
     if data_type == "abundance" and whole:
         table.require_counts()
-    rows = np.arange(len(codes))
-    members = sparse.csr_array(
-        (np.ones(len(codes)), (codes, rows)), (len(names), len(rows))
+    cells = table.matrix if data_type == "abundance" else table.matrix.sign()
+    return Table(sum_rows(cells, codes), names, table.species, table.name), np.bincount(
+        codes
     )
-    pooled = members @ (
-        table.matrix if data_type == "abundance" else table.matrix.sign()
-    )
-    if not pd.api.types.is_list_like(groups):
-        names = names.rename(groups)
-    return Table(
-        pooled.sorted_indices(), names, table.species, table.name
-    ), np.bincount(codes)
 
 
 def row_units(tables: list[Table], data_type: str, n_units: Any) -> list[Array | None]:
@@ -94,8 +88,12 @@ def row_units(tables: list[Table], data_type: str, n_units: Any) -> list[Array |
     if n_units is None:
         raise ValueError(
             "n_units is missing. For an incidence method each row must be a site's "
-            "incidence frequencies, with n_units= its number of sampling units. If the "
-            "rows are the sampling units, pool them into sites with groups=."
+            "incidence frequencies, with "
+            + argument("n_units")
+            + " its number of sampling units. If the "
+            "rows are the sampling units, pool them into sites with "
+            + argument("groups")
+            + "."
         )
     names = [row_labels(table) for table in tables]
     everyone = read_n_units(n_units, [name for labels in names for name in labels])

@@ -1,17 +1,14 @@
-"""From whatever ``fit`` was given to aligned sites and their count patterns."""
+"""Aligned sites: their count patterns, and their sampling units."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._utils._arrays import Array, distinct_columns
-from .._utils._messages import InputWarning, show, show_some, warn
-from ._groups import check_frequencies, read_grouped, read_n_units, refuse_n_units
-from ._table import Table, align_tables, as_table, own_name
+from .._utils._arrays import Array, distinct_columns, weighted_sum
+from ._site import Site
 
 
 @dataclass(frozen=True)
@@ -20,6 +17,9 @@ class Sites:
 
     Patterns are sorted, so nothing computed from them can depend on the order of
     the species, and their number bounds the cost of a bootstrap replicate.
+
+    A batch of replicates has an axis for them before the last: in ``weights`` if
+    species were resampled, or else in ``patterns`` and ``sizes``.
     """
 
     patterns: Array  # sites by patterns: abundances or incidence frequencies
@@ -28,6 +28,7 @@ class Sites:
     names: tuple[Hashable, ...]
     data_type: str
     units: tuple[sparse.csr_array, ...] | None = None  # each site's own table
+    named_units: bool = False  # whether the user said what the units are
 
     @classmethod
     def from_counts(
@@ -42,6 +43,41 @@ class Sites:
         if n_units is None:
             return cls(patterns, weights, patterns @ weights, tuple(names), "abundance")
         return cls(patterns, weights, n_units.astype(float), tuple(names), "incidence")
+
+    def batch(self, counts: Array, n_units: Array) -> "Sites":
+        """Return replicates of these sites, given as sites by replicates by species."""
+        sizes = counts.sum(axis=-1)
+        if self.data_type == "incidence":
+            sizes = np.broadcast_to(n_units, sizes.shape)
+        return Sites(
+            counts, np.ones(counts.shape[-1]), sizes, self.names, self.data_type
+        )
+
+    def reweighted(self, weights: Array) -> "Sites":
+        """Return replicates that hold other numbers of species of each pattern."""
+        return replace(self, weights=weights)
+
+    def sum(self, values: ArrayLike) -> Array:
+        """Sum over species, given a value for each pattern."""
+        return weighted_sum(self.weights, values)
+
+    def site(self, position: int = 0) -> Site:
+        """Return one site's counts, for a one-site formula."""
+        counts, size = self.patterns[position], self.sizes[position]
+        if counts.ndim == 2:
+            return Site.of_rows(counts, size if self.data_type == "incidence" else None)
+        seen = slice(None) if counts.all() else counts > 0
+        return Site(counts[seen], self.weights[..., seen], size, self.data_type)
+
+    def counts(self) -> Array:
+        """Return sites by species."""
+        return self.patterns.repeat(self.weights.astype(np.int64), axis=1)
+
+    def n_rows(self) -> list[int]:
+        """Count each site's sampling units, as far as they were given one by one."""
+        return (
+            [table.shape[0] for table in self.units] if self.units else [1] * len(self)
+        )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -63,6 +99,7 @@ class Sites:
             tuple(self.names[i] for i in which),
             self.data_type,
             self.units and tuple(self.units[i] for i in which),
+            self.named_units,
         )
 
     def shared(self, ceiling: float = np.inf) -> "Sites":
@@ -84,150 +121,3 @@ class Sites:
             return self.sizes[site], np.vstack(pairs).tobytes()
 
         return self.select(sorted(range(len(self)), key=content))
-
-
-@dataclass(frozen=True)
-class Survey:
-    """The checked and aligned tables of some sites, before a data type is chosen."""
-
-    tables: list[Table]  # as given, for messages that name a cell
-    units: list[sparse.csr_array]  # one a site, with the same columns
-    names: list[Hashable]
-    n_units: Any
-
-    @property
-    def pooled(self) -> bool:
-        """Whether each site came as one count per species."""
-        return self.tables[0].one_dimensional
-
-    def species(self) -> pd.Index | None:
-        """Return the labels of the aligned columns, if there are any."""
-        labels = [table.species for table in self.tables if table.species is not None]
-        return labels[0].append(labels[1:]).unique() if labels else None
-
-    def counts(self, data_type: str) -> tuple[Array, Array | None]:
-        """Return sites by species, and the numbers of units if that is incidence."""
-        if data_type == "abundance" or self.pooled:
-            for table in self.tables:
-                table.require_counts()
-        counts = np.stack(
-            [
-                np.bincount(
-                    unit.indices,
-                    unit.data if data_type == "abundance" or self.pooled else None,
-                    unit.shape[1],
-                )
-                for unit in self.units
-            ]
-        )
-        if empty := [
-            n for n, row in zip(self.names, counts, strict=True) if not row.any()
-        ]:
-            raise ValueError(
-                f"Site {show_some(empty)} is empty: no species was recorded there, so "
-                "nothing can be estimated. Leave it out."
-            )
-        if data_type == "abundance":
-            refuse_n_units(self.n_units)
-            return counts, None
-        return counts, self._numbers_of_units()
-
-    def sites(self, data_type: str, keep_units: bool = False) -> Sites:
-        """Reduce to count patterns of one data type."""
-        counts, n_units = self.counts(data_type)
-        sites = Sites.from_counts(counts, self.names, n_units)
-        if keep_units and not self.pooled:
-            return replace(sites, units=tuple(self.units))
-        return sites
-
-    def _numbers_of_units(self) -> Array:
-        if self.pooled:
-            n_units = read_n_units(self.n_units, self.names)
-            for table, limit in zip(self.tables, n_units, strict=True):
-                check_frequencies(table, np.array([limit]))
-            return n_units
-        rows = np.array([unit.shape[0] for unit in self.units], dtype=float)
-        if self.n_units is not None and any(
-            read_n_units(self.n_units, self.names) != rows
-        ):
-            raise ValueError(
-                "In a 2-D table each row is one sampling unit, and n_units= disagrees "
-                f"with the rows ({show_some(rows.astype(int))}). Drop n_units, and add "
-                "a row of zeros for each empty unit. If the rows are sites' incidence "
-                "frequencies, pass each row as its own argument."
-            )
-        return rows
-
-
-def read_survey(
-    given: Sequence[Any], groups: Any = None, n_units: Any = None
-) -> Survey:
-    """Check and align the arguments of ``fit``."""
-    if len(given) > 1 and given[-1] is None:  # a Pipeline's absent y
-        given = given[:-1]
-    if not given:
-        raise ValueError("No data were given. Pass each site as its own argument.")
-    if groups is not None:
-        if len(given) > 1:
-            raise ValueError(
-                f"groups= splits one table into sites, but {len(given)} were given. "
-                "Pass one table with groups=, or several sites without it."
-            )
-        table, codes, labels = read_grouped(given[0], groups)
-        (matrix,) = align_tables([table])
-        order = np.argsort(codes, kind="stable")
-        members = np.split(order, np.cumsum(np.bincount(codes))[:-1])
-        return Survey(
-            [table], [matrix[rows] for rows in members], labels.tolist(), n_units
-        )
-    names = site_names([own_name(site) for site in given])
-    tables = [
-        as_table(site, f"site {show(name)}")
-        for site, name in zip(given, names, strict=True)
-    ]
-    if len({table.one_dimensional for table in tables}) > 1:
-        raise ValueError(
-            "Some sites are 1-D counts and others are 2-D tables. Give all in one "
-            "form. To split a table's rows into sites, pass their labels as groups=, "
-            "not as a second argument (which is what a Pipeline does with y)."
-        )
-    if all(table.matrix.shape[1] == 1 < table.matrix.shape[0] for table in tables):
-        warn(
-            "A table with one column is one species in many samples. If its rows are the "
-            "species, pass the column itself, or transpose the table (table.T).",
-            InputWarning,
-        )
-    return Survey(tables, align_tables(tables), names, n_units)
-
-
-def site_names(own_names: Sequence[Hashable]) -> list[Hashable]:
-    """Name sites by position where they have no name, and keep names distinct."""
-    names = [f"site{i}" if n is None else n for i, n in enumerate(own_names, 1)]
-    if len(set(names)) < len(names):
-        return [f"{name} ({i})" for i, name in enumerate(names, 1)]
-    return names
-
-
-def check_site_count(method: str, n_sites: int, fewest: int, most: float) -> None:
-    """Refuse too few or too many sites, naming the usual causes."""
-    if fewest <= n_sites <= most:
-        return
-    if most == np.inf:
-        wanted = f"at least {fewest} sites"
-    elif fewest == most:
-        wanted = "1 site" if most == 1 else f"{most} sites"
-    else:
-        wanted = f"{fewest} to {most} sites"
-    if n_sites < fewest:
-        way_out = (
-            "Pass each site as its own argument, or one table with groups= (a 2-D "
-            "table alone is one site, with its rows as sampling units)."
-        )
-    elif most == 1:
-        way_out = "Fit one site at a time, or use compare or RichnessFeatures."
-    else:
-        way_out = "For many sites, use pairwise_shared or pairwise_similarity."
-    raise ValueError(
-        f"{method} takes {wanted}, but got {n_sites:,}. {way_out} Rows must be samples "
-        "and columns species: if species are in the rows, transpose the table (table.T)."
-    )

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from .._utils._arrays import Array, divide
+from ..survey._sites import Sites
 
 
 def delta_variance(gradient: Array, weights: Array, richness: ArrayLike) -> Array:
@@ -14,6 +15,12 @@ def delta_variance(gradient: Array, weights: Array, richness: ArrayLike) -> Arra
     """
     variance = gradient**2 @ weights - divide((gradient @ weights) ** 2, richness)
     return np.maximum(variance, 0)
+
+
+def multinomial_se(sites: Sites, slopes: Array) -> Array:
+    """Return the delta-method error, given derivatives by each species' counts."""
+    first, second = ((sites.patterns * slopes**k) @ sites.weights for k in (1, 2))
+    return np.sqrt(np.maximum(second - first**2 / sites.sizes, 0).sum())
 
 
 def normal_quantile(level: float) -> float:
@@ -54,8 +61,12 @@ def curve_interval(
 
 
 def normal_interval(
-    estimate: ArrayLike, se: ArrayLike, level: float, highest: float = np.inf
+    estimate: ArrayLike,
+    se: ArrayLike,
+    level: float,
+    highest: float = np.inf,
+    lowest: float = 0,
 ) -> tuple[Array, Array]:
-    """Return the symmetric interval, cut to the range from 0 to ``highest``."""
+    """Return the symmetric interval, cut to the range from ``lowest`` to ``highest``."""
     margin = normal_quantile(level) * np.asarray(se)
-    return np.maximum(estimate - margin, 0), np.minimum(estimate + margin, highest)
+    return np.maximum(estimate - margin, lowest), np.minimum(estimate + margin, highest)

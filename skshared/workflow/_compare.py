@@ -1,10 +1,10 @@
 """Every method that applies, in one table."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
+from .._utils._advice import argument
 from .._utils._messages import InputWarning, warn, warn_once_each
 from .._utils._parallel import RandomState, run_tasks, settled_seed
 from .._utils._sklearn import (
@@ -12,28 +12,26 @@ from .._utils._sklearn import (
     N_BOOTSTRAP,
     N_JOBS,
     RANDOM_STATE,
+    RESAMPLE,
     check_arguments,
 )
 from ..base._method import RESULT_COLUMNS
 from ..base._scalar import ScalarEstimator
-from ..richness._bounds import MOST_SITES, Chao1, Chao2, SharedChao1, SharedChao2
-from ..richness._coverage import ACE, ICE, SharedACE
-from ..richness._jackknife import Jackknife
-from ..similarity._estimators import (
-    BrayCurtis,
-    ChaoSimilarity,
-    ClassicSimilarity,
-    Morisita,
-    MorisitaHorn,
-)
-from ..similarity._formulas import INDEX_NAMES
-from ..survey._sites import Sites, Survey, check_site_count, read_survey
+from ..richness._bounds import MOST_SITES
+from ..survey._survey import Survey, check_site_count, read_survey
+from ..uncertainty._units import FEWEST_ROWS
+from ._plan import plan_comparison
+
+_FACTS = ["lower_bound", "interval", "sample_sizes", "sample_coverage"]
 
 
 def compare(
     *sites: Any,
     groups: Any = None,
     n_units: Any = None,
+    units: Any = None,
+    methods: Any = None,
+    resample: str | None = None,
     data_type: str | None = None,
     all_indices: bool = False,
     confidence_level: float = 0.95,
@@ -42,7 +40,7 @@ def compare(
     n_jobs: int | None = None,
     verbose: bool = False,
 ) -> pd.DataFrame:
-    """Run every estimator that applies to the sites.
+    """Run the estimators that apply to the sites, side by side.
 
     That is the richness of each site; the species shared by all, for 2 to 20 sites;
     and similarity, for two. Each distinct warning is raised once.
@@ -55,6 +53,14 @@ def compare(
         Splits a single table into sites.
     n_units : int, sequence or mapping, optional
         The number of sampling units at each site, for 1-D incidence data.
+    units : label or array-like, optional
+        Sums a site's rows that share a label into one sampling unit, as for ``fit``.
+    methods : {"recommended", "all"}, or list of names or estimators, optional
+        "recommended" is a short answer: one method for each question. "all" is every
+        registered method that applies. By default, the usual estimators of richness,
+        shared species and similarity.
+    resample : {"auto", "units", "pooled"}, optional
+        Where every method's error comes from. By default, each method's own choice.
     data_type : {"abundance", "incidence"}, optional
         Run only the methods for this type. By default 1-D data are abundances
         (incidence frequencies with ``n_units``), tables of 0 and 1 or of cover are
@@ -76,7 +82,9 @@ def compare(
     -------
     DataFrame
         One row a method, indexed by ``quantity`` and ``method``, with the columns
-        ``observed, estimate, se, ci_low, ci_high, confidence_level, data_type``.
+        ``observed, estimate, se, ci_low, ci_high, confidence_level, data_type``, then
+        ``lower_bound``, the kind of ``interval``, ``sample_sizes`` and
+        ``sample_coverage``.
 
     Examples
     --------
@@ -91,20 +99,28 @@ def compare(
     check_arguments(
         "compare",
         data_type=(data_type, [*DATA_TYPE, None]),
+        resample=(resample, [*RESAMPLE, None]),
         n_bootstrap=(n_bootstrap, N_BOOTSTRAP),
         random_state=(random_state, RANDOM_STATE),
         n_jobs=(n_jobs, N_JOBS),
     )
-    survey = read_survey(sites, groups, n_units)
+    survey = read_survey(sites, groups, n_units, units)
     check_site_count("compare", len(survey.names), 1, MOST_SITES)
+    if groups is None and units is None:
+        _warn_if_sites_were_pooled(survey)
     reduced = [survey.sites(kind) for kind in _data_types(survey, data_type)]
-    indices = INDEX_NAMES if all_indices else ("jaccard", "sorensen")
-    plan = [*_richness(reduced), *_shared(reduced), *_similarity(reduced, indices)]
-    seed = settled_seed(random_state)
+    plan = plan_comparison(reduced, methods, all_indices)
+    settings = {
+        "confidence_level": confidence_level,
+        "random_state": settled_seed(random_state),
+        "n_bootstrap": n_bootstrap,
+        "resample": resample,
+    }
     for _, estimator, _ in plan:
-        estimator.set_params(confidence_level=confidence_level, random_state=seed)
-        if hasattr(estimator, "n_bootstrap"):
-            estimator.set_params(n_bootstrap=n_bootstrap)
+        own = estimator._parameter_defaults()
+        estimator.set_params(
+            **{k: v for k, v in settings.items() if k in own and v is not None}
+        )
         estimator._validate_params()
     fitted = list(
         run_tasks(
@@ -117,13 +133,31 @@ def compare(
     )
     warn_once_each(note for estimator in fitted for note in estimator.warnings_)
     return pd.DataFrame(
-        [(*e._numbers(), confidence_level, e.data_type) for e in fitted],
+        [(*e._numbers(), confidence_level, e.data_type, *_facts(e)) for e in fitted],
         index=_index([step[0] for step in plan], [e._label() for e in fitted]),
-        columns=[*RESULT_COLUMNS, "confidence_level", "data_type"],
+        columns=[*RESULT_COLUMNS, "confidence_level", "data_type", *_FACTS],
     )
 
 
-_Plan = Iterator[tuple[str, ScalarEstimator, Sites]]
+def _facts(fitted: ScalarEstimator) -> list[Any]:
+    facts = fitted._facts() | fitted._later_facts()
+    return [facts[name] for name in _FACTS]
+
+
+def _warn_if_sites_were_pooled(survey: Survey) -> None:
+    """Speak up for a lone table whose rows are too few to be units, or have names."""
+    table = survey.tables[0]
+    n_rows = table.matrix.shape[0]
+    named = table.rows is not None and table.rows.inferred_type == "string"
+    if len(survey.tables) == 1 and 1 < n_rows <= (
+        MOST_SITES if named else FEWEST_ROWS - 1
+    ):
+        warn(
+            f"The table's {n_rows} rows were pooled, as the sampling units of one site. To "
+            "compare them, make each a site with " + argument("groups") + ", as in "
+            "compare(table, groups=table.index).",
+            InputWarning,
+        )
 
 
 def _index(quantities: list[str], methods: list[str]) -> pd.MultiIndex:
@@ -151,37 +185,3 @@ def _data_types(survey: Survey, requested: str | None) -> list[str]:
         )
         return ["incidence"]
     return ["abundance", "incidence"]
-
-
-def _richness(reduced: list[Sites]) -> _Plan:
-    for position, name in enumerate(reduced[0].names):
-        for sites in reduced:
-            kind, site = sites.data_type, sites.select([position])
-            pair = (Chao1(), ACE()) if kind == "abundance" else (Chao2(), ICE())
-            for estimator in (*pair, Jackknife(data_type=kind)):
-                yield f"richness of {name}", estimator, site
-
-
-def _shared(reduced: list[Sites]) -> _Plan:
-    for sites in reduced:
-        abundance = sites.data_type == "abundance"
-        if len(sites) > 1:
-            yield "shared species", SharedChao1() if abundance else SharedChao2(), sites
-        if len(sites) == 2 and abundance:
-            yield "shared species", SharedACE(), sites
-
-
-def _similarity(reduced: list[Sites], indices: tuple[str, ...]) -> _Plan:
-    for sites in reduced:
-        if len(sites) != 2:
-            return
-        for family in (ChaoSimilarity, ClassicSimilarity):
-            for index in indices:
-                yield (
-                    "similarity",
-                    family(index=index, data_type=sites.data_type),
-                    sites,
-                )
-        if sites.data_type == "abundance":
-            for estimator in (BrayCurtis(), MorisitaHorn(), Morisita()):
-                yield "similarity", estimator, sites

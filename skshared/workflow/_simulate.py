@@ -14,7 +14,8 @@ from .._utils._sklearn import N_JOBS, N_REPLICATES, RANDOM_STATE, check_argument
 from ..base._method import RESULT_COLUMNS
 from ..base._scalar import ScalarEstimator
 from ..datasets._designs import Design
-from ..survey._sites import Sites, check_site_count
+from ..survey._sites import Sites
+from ..survey._survey import check_site_count
 
 _BATCH_SIZE = 50
 _TRIAL_COLUMNS = ["truth", *RESULT_COLUMNS, "warned"]

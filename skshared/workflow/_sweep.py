@@ -10,7 +10,8 @@ from .._utils._messages import warn_once_each
 from .._utils._parallel import run_tasks, settled_seed
 from .._utils._sklearn import N_JOBS, check_arguments
 from ..base._method import Method
-from ..survey._sites import Sites, read_survey
+from ..survey._sites import Sites
+from ..survey._survey import read_survey
 
 
 def sweep(
@@ -19,6 +20,7 @@ def sweep(
     *sites: Any,
     groups: Any = None,
     n_units: Any = None,
+    units: Any = None,
     n_jobs: int | None = None,
     verbose: bool = False,
 ) -> pd.DataFrame:
@@ -38,6 +40,8 @@ def sweep(
         Splits a single table into sites.
     n_units : int, sequence or mapping, optional
         The number of sampling units at each site, for 1-D incidence data.
+    units : label or array-like, optional
+        Sums a site's rows that share a label into one sampling unit, as for ``fit``.
     n_jobs : int, optional
         Number of joblib workers.
     verbose : bool, default=False
@@ -64,7 +68,7 @@ def sweep(
     if not grid:
         raise ValueError("param_grid is empty. Give lists of values by parameter name.")
     swept = list(dict.fromkeys(name for setting in grid for name in setting))
-    survey = read_survey(sites, groups, n_units)
+    survey = read_survey(sites, groups, n_units, units)
     reduced: dict[str, Sites] = {}
     tasks = []
     for setting in grid:
@@ -86,7 +90,7 @@ def _run(
     summary = method._fit_sites(sites).summary()
     summary = summary.reset_index(drop=summary.index.name == "method")
     setting = pd.DataFrame(
-        {name: [getattr(method, name)] * len(summary) for name in swept}
+        {name: [method.get_params()[name]] * len(summary) for name in swept}
     )
     rest = summary.drop(columns=swept, errors="ignore")
     return pd.concat([setting, rest], axis=1), method.warnings_

@@ -1,7 +1,7 @@
 """scikit-learn transformers over tables of samples by species."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,22 +12,18 @@ from sklearn.utils.validation import check_is_fitted
 from .._utils._arrays import Array
 from .._utils._docs import fill_docstring
 from .._utils._messages import SparseDataWarning, show, show_some, warn_once_in_all
-from .._utils._sklearn import N_JOBS, StrOptions
-from .._utils._stored import Versioned
+from .._utils._parameters import Parameters
+from .._utils._sklearn import N_JOBS
+from ..base._catalogue import resolve
+from ..base._one_site import OneSiteEstimator
+from ..base._two_sites import SimilarityIndex
 from ..pairwise._functions import (
-    METRICS,
     PAIRWISE_DOCS,
     metric_estimator,
-    needs_counts,
 )
 from ..pairwise._matrix import Matrix
-from ..richness._base import RichnessEstimator
-from ..richness._bounds import Chao1
-from ..richness._coverage import ACE
-from ..richness._jackknife import Jackknife
-from ..similarity._estimators import Similarity
 from ..survey._samples import Samples, as_rows, empty_row_notes, row_labels
-from ..survey._sites import Sites
+from ..survey._site import Site
 from ..survey._table import Table
 
 _DOCS = PAIRWISE_DOCS | {
@@ -39,7 +35,7 @@ _DOCS = PAIRWISE_DOCS | {
 }
 
 
-class TableTransformer(Versioned, TransformerMixin, BaseEstimator):
+class TableTransformer(Parameters, TransformerMixin, BaseEstimator):
     """Reads tables of samples by species."""
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -111,15 +107,14 @@ class TableTransformer(Versioned, TransformerMixin, BaseEstimator):
         return tags
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class PairwiseTransformer(TableTransformer):
     """Compares new samples with the training samples."""
 
-    metric: str = "chao_jaccard"
+    metric: Any = "chao_jaccard"
     n_jobs: int | None = None
 
     _complement: ClassVar[bool]
-    _parameter_constraints = {"metric": [StrOptions(set(METRICS))], "n_jobs": N_JOBS}
+    _parameter_constraints = {"metric": [str, SimilarityIndex], "n_jobs": N_JOBS}
 
     def transform(self, X: Any) -> Array:
         """Compare each sample with each training sample.
@@ -151,13 +146,13 @@ class PairwiseTransformer(TableTransformer):
         """
         return self._matrix([self.fit(X)._training_])
 
-    def _estimator(self) -> Similarity:
+    def _estimator(self) -> SimilarityIndex:
         return metric_estimator(
             type(self).__name__, self.metric, complement=self._complement
         )
 
     def _needs_counts(self) -> bool:
-        return needs_counts(self._estimator())
+        return self._estimator()._needs_counts()
 
     def _remember(self, table: Table) -> None:
         self._training_ = replace(table, name="the training table")
@@ -234,11 +229,7 @@ class PairwiseDissimilarity(PairwiseTransformer):
     _complement = True
 
 
-_RICHNESS = {"chao1": Chao1, "ace": ACE, "jackknife": Jackknife}
-
-
 @fill_docstring(_DOCS)
-@dataclass(kw_only=True, eq=False, repr=False)
 class RichnessFeatures(TableTransformer):
     """Turn each sample's counts into estimates of its species richness.
 
@@ -282,16 +273,14 @@ class RichnessFeatures(TableTransformer):
         table, estimators = self._read_query(X), self._estimators()
         samples = Samples(table.matrix, None)
         ceiling = 1 + max([2, *(e._largest_count_used() for e in estimators if e)])
-        sites, weights = _frequency_counts(samples, ceiling)
-        features = np.column_stack(
-            [
-                e._formula(sites, weights) if e else weights.sum(axis=1)
-                for e in estimators
-            ]
-        )
+        site = Site.of_rows(table.matrix, ceiling=ceiling)
+        with np.errstate(all="ignore"):  # for the empty samples
+            features = np.column_stack(
+                [e.formula(site) if e else site.richness() for e in estimators]
+            )
         features[samples.empty()] = np.nan
         notes = empty_row_notes([table])
-        thin = ~weights[:, :2].all(axis=1) & ~samples.empty()
+        thin = (site.frequency(1) * site.frequency(2) == 0) & ~samples.empty()
         if thin.any() and any(estimators):
             notes.append(
                 SparseDataWarning(
@@ -303,25 +292,23 @@ class RichnessFeatures(TableTransformer):
         warn_once_in_all(notes)
         return features
 
-    def _estimators(self) -> list[RichnessEstimator | None]:
+    def _estimators(self) -> list[OneSiteEstimator | None]:
         """Return the estimators, with None for the observed count."""
-        estimators: list[RichnessEstimator | None] = []
+        estimators: list[OneSiteEstimator | None] = []
         for given in self.estimators or [None]:
             named = isinstance(given, str)
             if named and given == "observed":
                 estimators.append(None)
                 continue
-            estimator = _RICHNESS[given]() if named and given in _RICHNESS else given
-            if not isinstance(estimator, Chao1 | ACE | Jackknife) or (
-                estimator.data_type != "abundance"
-            ):
+            estimator = resolve(
+                given, "estimators", OneSiteEstimator, "one sample's counts"
+            )
+            if estimator.data_type != "abundance":
                 raise ValueError(
                     f"estimators holds {show(given)}. Each row is one sample's counts, so "
-                    "use 'observed', 'chao1', 'ace', 'jackknife', or a Chao1, ACE or "
-                    "Jackknife for abundance data."
+                    "use an estimator for abundance data, such as 'chao1'."
                 )
-            estimator._validate_params()
-            estimators.append(estimator._unfitted())
+            estimators.append(estimator)
         return estimators
 
     def _remember(self, table: Table) -> None:
@@ -329,17 +316,3 @@ class RichnessFeatures(TableTransformer):
 
     def _column_names(self) -> list[str]:
         return [e if isinstance(e, str) else e._label() for e in self.estimators]
-
-
-def _frequency_counts(samples: Samples, ceiling: int) -> tuple[Sites, Array]:
-    """Treat the rows as replicates of one site: the same patterns, their own weights."""
-    counts = np.minimum(samples.matrix.data, ceiling)
-    values = np.arange(1.0, min(ceiling, 64) + 1)
-    values = np.append(values, np.unique(counts[counts > values[-1]]))
-    rows = np.repeat(np.arange(len(samples)), np.diff(samples.matrix.indptr))
-    cells = rows * len(values) + np.searchsorted(values, counts)
-    weights = np.bincount(cells, minlength=len(samples) * len(values))
-    weights = weights.reshape(len(samples), -1).astype(float)
-    return Sites(
-        values[None], weights, samples.sizes()[None], (None,), "abundance"
-    ), weights

@@ -17,9 +17,17 @@ from sklearn.utils import estimator_checks, estimator_html_repr
 
 import skshared as sk
 
-from ..helpers import SCALARS, count_tables, each, fit, numbers, thin_data_allowed
+from ..helpers import (
+    SCALARS,
+    clumping_allowed,
+    count_tables,
+    each,
+    fit,
+    numbers,
+    thin_data_allowed,
+)
 
-pytestmark = thin_data_allowed
+pytestmark = [thin_data_allowed, clumping_allowed]
 
 METHODS = [*SCALARS, sk.SpeciesAccumulation(), sk.EvaTest(n_bootstrap=30)]
 

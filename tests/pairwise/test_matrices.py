@@ -13,14 +13,21 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.manifold import smacof
 
 import skshared as sk
+from skshared.base._catalogue import names_of, resolve
 from skshared.pairwise import _blocks, _matrix
-from skshared.pairwise._functions import METRICS
 
-from ..helpers import count_tables, each, simulated_table, thin_data_allowed
+from ..helpers import (
+    clumping_allowed,
+    count_tables,
+    each,
+    simulated_table,
+    thin_data_allowed,
+)
 
 pytestmark = thin_data_allowed
 
 TABLE = simulated_table(7, 300, 400)
+METRICS = names_of(sk.base.SimilarityIndex)
 DISSIMILARITIES = [metric for metric in METRICS if not metric.endswith("kulczynski")]
 
 
@@ -43,7 +50,7 @@ def small_blocks(request, monkeypatch):
 class TestEntriesEqualFits:
     @pytest.mark.parametrize("metric", METRICS)
     def test_similarity(self, metric):
-        expected = by_fitting(METRICS[metric](), TABLE, TABLE)
+        expected = by_fitting(resolve(metric, "metric"), TABLE, TABLE)
         assert np.array_equal(sk.pairwise_similarity(TABLE, metric=metric), expected)
         part = sk.pairwise_similarity(TABLE[:4], TABLE[2:], metric=metric)
         assert np.array_equal(part, expected[:4, 2:])
@@ -68,7 +75,7 @@ class TestEntriesEqualFits:
     @pytest.mark.parametrize("scale", [999, 100_001, 30_000_001])
     def test_deep_samples_lose_nothing_to_single_precision(self, metric, scale):
         deep = np.where(TABLE > 2, TABLE * scale, TABLE)
-        expected = by_fitting(METRICS[metric](), deep, deep)
+        expected = by_fitting(resolve(metric, "metric"), deep, deep)
         assert sk.pairwise_similarity(deep, metric=metric) == pytest.approx(
             expected, rel=1e-14
         )
@@ -85,7 +92,7 @@ class TestEntriesEqualFits:
 @given(count_tables(3))
 def test_odd_samples_equal_fits_too(table):
     for metric in ("chao_lennon", "chao_kulczynski", "morisita", "bray_curtis"):
-        expected = by_fitting(METRICS[metric](), table, table)
+        expected = by_fitting(resolve(metric, "metric"), table, table)
         assert np.array_equal(sk.pairwise_similarity(table, metric=metric), expected)
     for estimator in (sk.SharedChao1(), sk.SharedACE()):
         expected = by_fitting(estimator, table, table)
@@ -145,6 +152,7 @@ def test_containers_and_labels():
     )
 
 
+@clumping_allowed
 def test_groups_pool_rows_into_sites():
     groups, cover = list("xyxyxyy"), TABLE * 0.3
     for matrix, estimator, table in [

@@ -2,7 +2,7 @@ import pytest
 
 import skshared as sk
 
-from ..helpers import numbers, thin_data_allowed
+from ..helpers import clumping_allowed, numbers, thin_data_allowed
 
 
 def test_rows_equal_the_estimators(lep):
@@ -21,6 +21,7 @@ def test_rows_equal_the_estimators(lep):
 
 
 @thin_data_allowed
+@clumping_allowed
 def test_methods_follow_the_data():
     counts = [
         sk.datasets.make_quadrats(200, 20, random_state=seed) for seed in range(3)

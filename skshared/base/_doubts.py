@@ -1,0 +1,55 @@
+"""Signs that the data are not what a method takes them for."""
+
+import numpy as np
+
+from .._utils._advice import argument
+from .._utils._messages import ModelCheckWarning, SparseDataWarning
+from ..survey._sites import Sites
+from ..uncertainty._clumping import dispersion
+
+# Below this dispersion a 95% interval still holds nine times in ten.
+_HARMFUL_DISPERSION = 1.4
+_CLUMPING_LEVEL = 0.001
+# Fewer ones than this are as likely to be a tiny sample.
+FEWEST_PRESENCES = 10
+
+PRESENCES = (
+    "Every value is 0 or 1, which looks like presence and absence, but this method "
+    "takes them as counts of individuals. Give a table of sampling units to an "
+    "incidence method (Chao2, ICE, SharedChao2 or "
+    + argument("data_type", "incidence")
+    + "), or use a presence/absence index such as Jaccard's."
+)
+USE_UNITS = "Take the error from the units, with " + argument("resample", "units") + "."
+
+
+def presence_notes(sites: Sites) -> list[Warning]:
+    """Say so if an abundance method was given nothing but zeros and ones."""
+    if sites.data_type != "abundance":
+        return []
+    if sites.units:
+        ones = all((table.data == 1).all() for table in sites.units)
+    else:
+        ones = sites.patterns.max() == 1
+    return (
+        [SparseDataWarning(PRESENCES)]
+        if ones and sites.sizes.sum() >= FEWEST_PRESENCES
+        else []
+    )
+
+
+def clumping_notes(
+    sites: Sites, largest: float = np.inf, way_out: str = USE_UNITS
+) -> list[Warning]:
+    """Say so if the rows show that species seen up to ``largest`` times are clumped."""
+    if sites.data_type != "abundance" or not sites.units:
+        return []
+    ratio, pvalue = dispersion(sites.units, largest)
+    if ratio < _HARMFUL_DISPERSION or pvalue > _CLUMPING_LEVEL:
+        return []
+    return [
+        ModelCheckWarning(
+            "Individuals are clumped within the sampling units, but this result takes "
+            "them as independent, so it claims too much certainty. " + way_out
+        )
+    ]

@@ -1,0 +1,198 @@
+"""From whatever ``fit`` was given to checked and aligned tables, one a site."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._utils._advice import argument
+from .._utils._arrays import Array
+from .._utils._messages import InputWarning, show, show_some, warn
+from ._groups import read_labelled, sum_rows
+from ._n_units import check_frequencies, read_n_units, refuse_n_units, site_names
+from ._sites import Sites
+from ._table import Table, align_tables, as_table, own_name
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The checked and aligned tables of some sites, before a data type is chosen."""
+
+    tables: list[Table]  # as given, for messages that name a cell
+    units: list[sparse.csr_array]  # one a site, with the same columns
+    names: list[Hashable]
+    n_units: Any
+    named_units: bool = False
+
+    @property
+    def pooled(self) -> bool:
+        """Whether each site came as one count per species."""
+        return self.tables[0].one_dimensional
+
+    def species(self) -> pd.Index | None:
+        """Return the labels of the aligned columns, if there are any."""
+        labels = [table.species for table in self.tables if table.species is not None]
+        return labels[0].append(labels[1:]).unique() if labels else None
+
+    def counts(self, data_type: str) -> tuple[Array, Array | None]:
+        """Return sites by species, and the numbers of units if that is incidence."""
+        if data_type == "abundance" or self.pooled:
+            for table in self.tables:
+                table.require_counts()
+        counts = np.stack(
+            [
+                np.bincount(
+                    unit.indices,
+                    unit.data if data_type == "abundance" or self.pooled else None,
+                    unit.shape[1],
+                )
+                for unit in self.units
+            ]
+        )
+        if empty := [
+            n for n, row in zip(self.names, counts, strict=True) if not row.any()
+        ]:
+            raise ValueError(
+                f"Site {show_some(empty)} is empty: no species was recorded there, so "
+                "nothing can be estimated. Leave it out."
+            )
+        if data_type == "abundance":
+            refuse_n_units(self.n_units)
+            return counts, None
+        return counts, self._numbers_of_units()
+
+    def sites(self, data_type: str) -> Sites:
+        """Reduce to count patterns of one data type, with the units beside them."""
+        counts, n_units = self.counts(data_type)
+        sites = Sites.from_counts(counts, self.names, n_units)
+        if self.pooled:
+            return sites
+        return replace(sites, units=tuple(self.units), named_units=self.named_units)
+
+    def _numbers_of_units(self) -> Array:
+        if self.pooled:
+            n_units = read_n_units(self.n_units, self.names)
+            for table, limit in zip(self.tables, n_units, strict=True):
+                check_frequencies(table, np.array([limit]))
+            return n_units
+        rows = np.array([unit.shape[0] for unit in self.units], dtype=float)
+        if self.n_units is not None and any(
+            read_n_units(self.n_units, self.names) != rows
+        ):
+            raise ValueError(
+                "In a 2-D table each row is one sampling unit, and "
+                + argument("n_units")
+                + " disagrees "
+                f"with the rows ({show_some(rows.astype(int))}). Drop n_units, and add "
+                "a row of zeros for each empty unit. If the rows are sites' incidence "
+                "frequencies, pass each row as its own argument."
+            )
+        return rows
+
+
+def read_survey(
+    given: Sequence[Any], groups: Any = None, n_units: Any = None, units: Any = None
+) -> Survey:
+    """Check and align the arguments of ``fit``."""
+    if len(given) > 1 and given[-1] is None:  # a Pipeline's absent y
+        given = given[:-1]
+    if not given:
+        raise ValueError("No data were given. Pass each site as its own argument.")
+    read = _read_sites if groups is None else partial(_read_groups, groups)
+    tables, matrices, names, unit_codes = read(given, units)
+    if unit_codes:
+        matrices = list(map(sum_rows, matrices, unit_codes))
+    return Survey(tables, matrices, names, n_units, units is not None)
+
+
+# The tables as given; and each site's matrix, name and (if named) its rows' units.
+_Read = tuple[list[Table], list[sparse.csr_array], list[Hashable], list[Array]]
+
+
+def _read_groups(groups: Any, given: Sequence[Any], units: Any) -> _Read:
+    if len(given) > 1:
+        raise ValueError(
+            argument("groups") + f" splits one table into sites, but {len(given)} were "
+            "given. Pass one table with it, or several sites without it."
+        )
+    labels = {"groups": groups} | ({} if units is None else {"units": units})
+    table, ((codes, names), *nested) = read_labelled(given[0], "the table", **labels)
+    (matrix,) = align_tables([table])
+    order = np.argsort(codes, kind="stable")
+    members = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+    unit_codes = [of_row[rows] for of_row, _ in nested for rows in members]
+    return [table], [matrix[rows] for rows in members], names.tolist(), unit_codes
+
+
+def _units_by_site(units: Any, given: Sequence[Any]) -> list[Any]:
+    """Give each site its part of ``units``; a name or a Series serves them all."""
+    if len(given) == 1 or not isinstance(units, list | tuple | np.ndarray | pd.Index):
+        return [units] * len(given)
+    if len(units) == len(given) and all(map(pd.api.types.is_list_like, units)):
+        return list(units)
+    ends = np.cumsum([np.shape(site)[0] if np.ndim(site) else 0 for site in given])
+    if len(units) == ends[-1]:
+        return [units[i:j] for i, j in zip([0, *ends], ends, strict=False)]
+    return [units] * len(given)
+
+
+def _read_sites(given: Sequence[Any], units: Any) -> _Read:
+    names = site_names([own_name(site) for site in given])
+    tables, unit_codes = [], []
+    for site, name, labels in zip(
+        given, names, _units_by_site(units, given), strict=True
+    ):
+        if labels is None:
+            tables.append(as_table(site, f"site {show(name)}"))
+        else:
+            table, ((codes, _),) = read_labelled(
+                site, f"site {show(name)}", units=labels
+            )
+            tables.append(table)
+            unit_codes.append(codes)
+    if len({table.one_dimensional for table in tables}) > 1:
+        raise ValueError(
+            "Some sites are 1-D counts and others are 2-D tables. Give all in one "
+            "form. To split a table's rows into sites, pass their labels as groups=, "
+            "not as a second argument (which is what a Pipeline does with y)."
+        )
+    if all(table.matrix.shape[1] == 1 < table.matrix.shape[0] for table in tables):
+        warn(
+            "A table with one column is one species in many samples. If its rows are the "
+            "species, pass the column itself, or transpose the table (table.T).",
+            InputWarning,
+        )
+    return tables, align_tables(tables), names, unit_codes
+
+
+def check_site_count(method: str, n_sites: int, fewest: int, most: float) -> None:
+    """Refuse too few or too many sites, naming the usual causes."""
+    if fewest <= n_sites <= most:
+        return
+    if most == np.inf:
+        wanted = f"at least {fewest} sites"
+    elif fewest == most:
+        wanted = "1 site" if most == 1 else f"{most} sites"
+    else:
+        wanted = f"{fewest} to {most} sites"
+    if n_sites < fewest:
+        way_out: str = (
+            "Pass each site as its own argument, or one table with "
+            + argument("groups")
+            + " (a 2-D "
+            "table alone is one site, with its rows as sampling units)."
+        )
+    elif most == 1:
+        way_out = "Fit one site at a time, or use compare or estimate_each."
+    else:
+        way_out = "For many sites, use pairwise_shared or pairwise_similarity."
+    raise ValueError(
+        f"{method} takes {wanted}, but got {n_sites:,}. "
+        + way_out
+        + " Rows must be samples "
+        "and columns species: if species are in the rows, transpose the table (table.T)."
+    )

@@ -1,0 +1,220 @@
+"""Errors from the variation among sampling units, by deleting one at a time.
+
+Nothing here assumes that individuals are independent, or that units are alike. Every
+array may have further axes after that of the units, as for the points of a curve.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtr, stdtrit
+
+from .._utils._advice import argument
+from .._utils._arrays import Array, divide
+from .._utils._messages import show_some
+from .._utils._parallel import batch_size_for
+from ..survey._groups import sum_rows
+from ..survey._sites import Sites
+
+FEWEST_ROWS = 5
+FEWEST_NAMED_UNITS = 3
+# More units are deleted in blocks, which keeps the cost linear in the table's cells.
+_MOST_BLOCKS = 100
+
+# Takes a batch of replicates, and returns a value (or a row of them) for each.
+Statistic = Callable[[Sites], Array]
+
+
+def uses_units(sites: Sites, resample: str) -> bool:
+    """Tell whether the error is to come from the units; refuse if it cannot."""
+    rows = sites.n_rows()
+    if resample == "auto":
+        return min(rows) >= (FEWEST_NAMED_UNITS if sites.named_units else FEWEST_ROWS)
+    if resample == "units" and min(rows) < 2:
+        lone = (name for name, n in zip(sites.names, rows, strict=True) if n < 2)
+        raise ValueError(
+            argument("resample", "units")
+            + " needs each site as a table with a row for "
+            f"each of two or more sampling units, but site {show_some(lone)} has one. "
+            "Pass the units, or use " + argument("resample", "pooled") + "."
+        )
+    return resample == "units"
+
+
+def unit_tables(sites: Sites) -> list[sparse.csr_array]:
+    """Return what each unit adds to its site's counts, for the species seen anywhere.
+
+    The rows are ordered by content, so that no random draw depends on their order.
+    """
+    assert sites.units is not None
+    tables = [t if sites.data_type == "abundance" else t.sign() for t in sites.units]
+    pooled = sum(table.sum(axis=0) for table in tables)
+    ordered = []
+    for table in tables:
+        keys = table @ table.sum(axis=0), table @ pooled, table.power(2).sum(axis=1)
+        order = np.lexsort([*keys, np.diff(table.indptr), table.sum(axis=1)])
+        ordered.append(table[order][:, np.flatnonzero(pooled)])
+    return ordered
+
+
+def _blocks(table: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
+    """Return the blocks to delete, and how many units each holds."""
+    n = table.shape[0]
+    if n <= _MOST_BLOCKS:
+        return table, np.ones(n)
+    # The same deal every time: it only has to be unrelated to the units' content.
+    codes = np.random.default_rng(n).permutation(n) // -(-n // _MOST_BLOCKS)
+    return sum_rows(table, codes), np.bincount(codes)
+
+
+def _deletions(
+    sites: Sites, cells: int, keep_totals: bool
+) -> Iterator[Iterator[Sites]]:
+    """Yield, for each site, the batches of replicates that lack one of its units."""
+    tables = unit_tables(sites)
+    pooled = np.stack([table.sum(axis=0) for table in tables])
+    n_units = np.array(sites.n_rows(), float)
+    step = batch_size_for(max(cells, pooled.size))
+
+    def batches(site: int) -> Iterator[Sites]:
+        blocks, held = _blocks(tables[site])
+        for first in range(0, len(held), step):
+            deleted = held[first : first + step]
+            counts = pooled[:, None].repeat(len(deleted), axis=1)
+            counts[site] -= blocks[first : first + step].toarray()
+            left = n_units[:, None].repeat(len(deleted), axis=1)
+            left[site] -= deleted
+            if keep_totals:
+                counts[site] *= (n_units[site] / left[site])[:, None]
+            yield sites.batch(counts, left)
+
+    return map(batches, range(len(sites)))
+
+
+@dataclass(frozen=True)
+class UnitJackknife:
+    """An estimate, and for each site its values with one unit deleted."""
+
+    estimate: Array
+    replicates: tuple[Array, ...]
+
+    @classmethod
+    def of(
+        cls,
+        statistic: Statistic,
+        sites: Sites,
+        estimate: Array | float,
+        cells: int = 0,
+        keep_totals: bool = False,
+    ) -> "UnitJackknife":
+        """Delete each unit in turn; a replicate takes ``cells`` numbers to work out.
+
+        ``keep_totals`` scales the rest up, for a statistic that compares sites' totals.
+        """
+        with np.errstate(all="ignore"):  # deleting a unit may leave a site empty
+            replicates = tuple(
+                np.concatenate([statistic(batch) for batch in batches])
+                for batches in _deletions(sites, cells, keep_totals)
+            )
+        return cls(np.asarray(estimate, float), replicates)
+
+    @cached_property
+    def _finite(self) -> Array:
+        return np.isfinite(np.concatenate([self.estimate[None], *self.replicates])).all(
+            0
+        )
+
+    @cached_property
+    def _shifts(self) -> list[Array]:
+        """Return how far each deletion moves the estimate; 0 if any is not finite."""
+        with np.errstate(invalid="ignore"):
+            return [
+                np.where(self._finite, r - self.estimate, 0) for r in self.replicates
+            ]
+
+    def _pulls(self) -> list[Array]:
+        """Return each unit's pull on the estimate; their squares sum to the variance."""
+        return [np.sqrt(1 - 1 / len(s)) * (s.mean(axis=0) - s) for s in self._shifts]
+
+    def se(self) -> Array:
+        """Return the standard error, which is infinite if a replicate is not finite."""
+        variance = sum((pulls**2).sum(axis=0) for pulls in self._pulls())
+        return np.where(self._finite, np.sqrt(variance), np.inf)
+
+    def bias(self) -> Array:
+        """Return the bias, if it shrinks as one over the number of units."""
+        return np.sum([(len(s) - 1) * s.mean(axis=0) for s in self._shifts], axis=0)
+
+    def df(self) -> Array:
+        """Return Satterthwaite's degrees of freedom.
+
+        A variance that rests on one or two outlying units is itself uncertain, so each
+        site's share of them falls with the kurtosis of its units' pulls.
+        """
+        variance, doubt = np.zeros((2, *self.estimate.shape))
+        for pulls in self._pulls():
+            n, own = len(pulls), (pulls**2).sum(axis=0)
+            kurtosis = n * divide((pulls**4).sum(axis=0), own**2)
+            excess = np.maximum(kurtosis - 3, 0)
+            variance = variance + own
+            doubt = doubt + own**2 * (1 / (n - 1) + excess / (2 * n))
+        return divide(variance**2, doubt, otherwise=1)
+
+    def quantile(self, level: float) -> Array:
+        """Return Student's quantile for a two-sided interval."""
+        return stdtrit(self.df(), (1 + level) / 2)
+
+    def normal_level(self, level: float) -> float:
+        """Return the level at which a normal interval is as wide as Student's."""
+        return float(min(2 * ndtr(self.quantile(level)) - 1, 1 - 1e-12))
+
+    def centres(
+        self, bias_reach: float, others: Sequence[float] = ()
+    ) -> tuple[Array, Array]:
+        """Return the least and the greatest of the values that the truth may be near."""
+        values: Any = [self.estimate, self.estimate - bias_reach * self.bias(), *others]
+        return np.min(values, axis=0), np.max(values, axis=0)
+
+    def interval(
+        self, level: float, bias_reach: float = 1, others: Sequence[float] = ()
+    ) -> tuple[Array, Array]:
+        """Return Student's margin around both the estimate and its corrected value."""
+        low, high = self.centres(bias_reach, others)
+        known = np.isfinite(margin := self.quantile(level) * self.se())
+        margin = np.where(known, margin, 0)
+        return np.where(known, low - margin, -np.inf), np.where(
+            known, high + margin, np.inf
+        )
+
+    def relative_interval(
+        self, level: float, bias_reach: float = 1
+    ) -> tuple[Array, Array]:
+        """Return the interval on the log scale, where every value is positive."""
+        positive = (
+            np.concatenate([self.estimate[None], *self.replicates]).min(axis=0) > 0
+        )
+
+        def log(values: Array) -> Array:
+            return np.log(np.where(positive, values, 1))
+
+        logs = UnitJackknife(log(self.estimate), tuple(map(log, self.replicates)))
+        with np.errstate(over="ignore"):
+            relative = np.exp(logs.interval(level, bias_reach))
+        low, high = np.where(positive, relative, self.interval(level, bias_reach))
+        return low, high
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        """Resample the units, each bringing its pull, so the spread is that of `se`.
+
+        Refitting to units drawn with replacement would turn singletons into doubletons.
+        """
+        values = np.zeros((size, *self.estimate.shape)) + self.estimate
+        for pulls in sorted(self._pulls(), key=lambda p: (len(p), np.abs(p).sum())):
+            n = len(pulls)
+            drawn = rng.multinomial(n, np.full(n, 1 / n), size)
+            values += np.tensordot(drawn, pulls, 1)
+        return values

@@ -1,0 +1,82 @@
+"""Which methods `compare` runs, on which sites, and in what order."""
+
+from typing import Any
+
+from .._utils._advice import argument
+from ..base._catalogue import for_data_type, names_of, resolve
+from ..base._scalar import ScalarEstimator
+from ..similarity._parts import INDEX_NAMES
+from ..survey._sites import Sites
+
+# What is estimated, by which method, from which sites.
+Step = tuple[str, ScalarEstimator, Sites]
+
+
+def _usual(all_indices: bool) -> list[str]:
+    """Return the default methods. Programs rely on these rows, so they never change."""
+    indices = INDEX_NAMES if all_indices else ("jaccard", "sorensen")
+    return [
+        *("chao1", "ace", "chao2", "ice", "jackknife"),
+        *("shared_chao1", "shared_ace", "shared_chao2"),
+        *(prefix + index for prefix in ("chao_", "") for index in indices),
+        *("bray_curtis", "morisita_horn", "morisita"),
+    ]
+
+
+def _steps(method: ScalarEstimator, sites: Sites) -> list[Step]:
+    """Return a step for each site, one for all, or none if the method does not apply."""
+    fewest, most = method._site_range
+    if most == 1:
+        return [
+            (
+                f"{method._quantity} of {name}",
+                method._unfitted(),
+                sites.select([position]),
+            )
+            for position, name in enumerate(sites.names)
+        ]
+    return [(method._quantity, method, sites)] if fewest <= len(sites) <= most else []
+
+
+def _named_steps(names: list[str], reduced: list[Sites]) -> list[Step]:
+    """Run each method on every type of data that it takes."""
+    return [
+        step
+        for sites in reduced
+        for name in names
+        if (method := for_data_type(resolve(name, "methods"), sites.data_type))
+        for step in _steps(method, sites)
+    ]
+
+
+def _chosen_steps(given: Any, reduced: list[Sites]) -> list[Step]:
+    """Run a method that the user asked for, or say why it cannot run."""
+    method = resolve(given, "methods")
+    if isinstance(given, str):
+        steps = _named_steps([given], reduced)
+    else:
+        fitting = (sites for sites in reduced if sites.data_type == method.data_type)
+        steps = [step for sites in fitting for step in _steps(method, sites)]
+    if not steps:
+        kinds = " or ".join(sites.data_type for sites in reduced)
+        raise ValueError(
+            f"{method._label()} does not apply to {len(reduced[0])} site(s) of {kinds} "
+            "data. Leave it out of " + argument("methods") + "."
+        )
+    return steps
+
+
+def plan_comparison(
+    reduced: list[Sites], methods: Any, all_indices: bool
+) -> list[Step]:
+    """Return the steps, with those for one quantity together."""
+    if methods is None:
+        steps = _named_steps(_usual(all_indices), reduced)
+    elif isinstance(methods, str) and methods == "all":
+        steps = _named_steps(names_of(), reduced)
+    else:
+        listed = methods if isinstance(methods, list | tuple) and methods else [methods]
+        steps = [step for given in listed for step in _chosen_steps(given, reduced)]
+    quantities = list(dict.fromkeys(step[0] for step in steps))
+    most_sites = {quantity: len(sites) for quantity, _, sites in steps}
+    return sorted(steps, key=lambda s: (most_sites[s[0]], quantities.index(s[0])))
