@@ -4,7 +4,9 @@ from . import base, datasets, plotting
 from ._paths import settle_paths as _settle_paths
 from ._utils._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .assemblage._accumulation import SpeciesAccumulation
+from .assemblage._difference import Difference
 from .assemblage._eva import EvaTest
+from .assemblage._similarity_test import SimilarityTest
 from .io._read import read_counts
 from .pairwise._functions import (
     pairwise_dissimilarity,
@@ -36,6 +38,7 @@ __all__ = [
     "Chao2",
     "ChaoSimilarity",
     "ClassicSimilarity",
+    "Difference",
     "EvaTest",
     "InputWarning",
     "Jackknife",
@@ -48,6 +51,7 @@ __all__ = [
     "SharedACE",
     "SharedChao1",
     "SharedChao2",
+    "SimilarityTest",
     "SparseDataWarning",
     "SpeciesAccumulation",
     "base",

@@ -27,7 +27,9 @@ def estuaries(request):
     if request.param == "from the survey":
         return request.getfixturevalue("birds")
     x, y = np.sum(RARE_SHARED_BIRDS, axis=0)
-    unshared = [(3358 - x, 0), (0, 558 - y)]
+    # The formula needs only the totals of the 44 and the 29 unshared species.
+    unshared = [(11, 0)] * 43 + [(3358 - x - 11 * 43, 0)]
+    unshared += [(0, 11)] * 28 + [(0, 558 - y - 11 * 28)]
     return np.array(RARE_SHARED_BIRDS + unshared + [(500, 500)] * 90).T
 
 

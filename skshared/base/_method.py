@@ -206,11 +206,14 @@ class Method(Parameters, BaseEstimator, ABC):
             resampler,
             n,
             batch_size,
-            self.random_state,
+            self._seed(),
             n_jobs=n_jobs,
             progress=progress,
         )
         self._use_replicates(replicates)
+
+    def _seed(self) -> RandomState:
+        return self.random_state
 
     def _forget(self) -> None:
         for name in list(vars(self)):
@@ -291,6 +294,4 @@ class Method(Parameters, BaseEstimator, ABC):
 def _mention(name: str, value: Any) -> str:
     if isinstance(value, str):
         return f"{name}={value}" if value in ("estimated", "observed") else value
-    if isinstance(value, Method):
-        return value._label()
     return f"{name}={getattr(value, '__name__', value)}"

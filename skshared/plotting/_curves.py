@@ -11,13 +11,12 @@ from .._utils._sklearn import POSITIVE_NUMBER, check_arguments
 from ..assemblage._accumulation import SpeciesAccumulation
 from ..assemblage._eva import EvaTest
 from ..richness._bounds import (
-    FURTHEST_RELIABLE_EFFORT,
     Chao1,
     Chao2,
-    LowerBound,
     SharedChao1,
     SharedChao2,
 )
+from ..richness._prediction import FURTHEST_RELIABLE_EFFORT, LowerBound
 from ._style import (
     GREY,
     PLOT_DOCS,

@@ -1,5 +1,6 @@
 """The bases of the estimators of richness and shared richness."""
 
+from abc import abstractmethod
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from .._utils._advice import argument
 from .._utils._arrays import Array, gradient
+from .._utils._messages import SparseDataWarning, show
 from .._utils._sklearn import StrOptions
 from ..base._doubts import clumping_notes
 from ..base._one_site import OneSiteEstimator
@@ -20,7 +22,7 @@ from ..survey._sites import Sites
 from ..uncertainty._intervals import delta_variance, lognormal_interval
 from ..uncertainty._pooled import resample_species
 from ..uncertainty._units import UnitJackknife
-from ._calibration import FOR_BOUNDS, Calibration
+from ._calibration import FOR_BOUNDS, Calibration, at_least_species
 
 # Only the rare species carry these estimates, so only their clumping matters.
 _RARE = 10
@@ -36,8 +38,9 @@ class RichnessEstimator(ScalarEstimator):
     _shared_docs = {
         "interval": """
             interval : {"lognormal", "calibrated"}, default="lognormal"
-                "lognormal" is the papers' interval. "calibrated" is wider, to allow
-                for the estimator's bias, and covers the truth more often.""",
+                "lognormal" is the papers' interval. "calibrated" is wider. Its lower
+                limit is a safe "at least", and can be the observed count. No upper limit
+                is safe where many species are very rare.""",
         "resample": """
             resample : {"pooled", "units", "auto"}, default="pooled"
                 "pooled" is the published error, which takes individuals (or incidences)
@@ -96,11 +99,18 @@ class RichnessEstimator(ScalarEstimator):
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
         return self._limits(jackknife.normal_level(self._level))
 
-    def _limits(self, level: float) -> tuple[float, float]:
+    def _limits(self, level: float) -> tuple[Any, Any]:
+        """Return the log-normal limits, widened if they are to be calibrated.
+
+        The first take arrays too; the second need the fit's own sites.
+        """
+        numbers = self.observed_, self.estimate_, self.se_
+        low, high = lognormal_interval(*numbers, level)
         if self.interval == "lognormal":
-            return lognormal_interval(self.observed_, self.estimate_, self.se_, level)
-        return self._calibration().interval(
-            self.observed_, self.estimate_, self.se_, level
+            return low, high
+        return (
+            np.minimum(low, at_least_species(self._sites, level, self._uses_units())),
+            np.maximum(high, self._calibration().upper_limit(*numbers, level)),
         )
 
     def _calibration(self) -> Calibration:
@@ -136,3 +146,30 @@ class SharedEstimator(RichnessEstimator, PairEstimator):
 
     def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
         return thin_pairs(pairs)
+
+    @abstractmethod
+    def _own_richness(self, site: Site) -> Array:
+        """Return one site's richness, by the same kind of estimator."""
+
+    def _exceeds_richness(self, pairs: Pairs, estimates: Array) -> Array:
+        """Mark the pairs said to share more species than one of them holds."""
+        return _exceeds(estimates, np.minimum(*pairs.each_site(self._own_richness)))
+
+    def _diagnose(self) -> list[Warning]:
+        sites, notes = self._sites, super()._diagnose()
+        richness = [float(self._own_richness(sites.site(i))) for i in range(len(sites))]
+        poorest = int(np.argmin(richness))
+        if _exceeds(self.estimate_, richness[poorest]):
+            notes.append(
+                SparseDataWarning(
+                    f"The estimate of {self.estimate_:.1f} shared species is more than site "
+                    f"{show(sites.names[poorest])} is estimated to hold ({richness[poorest]:.1f}), "
+                    "so one of the two is off. Read it as 'perhaps all of them', and report "
+                    "the lower limit from " + argument("interval", "calibrated") + "."
+                )
+            )
+        return notes
+
+
+def _exceeds(shared: Any, richness: Any) -> Any:
+    return shared > richness * (1 + 1e-9)  # more than by rounding

@@ -1,160 +1,23 @@
 """Chao's lower bounds for one site and for the species shared by several."""
 
-from abc import abstractmethod
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from .._utils._arrays import Array
-from .._utils._messages import SparseDataWarning, warn
-from .._utils._sklearn import PROPER_FRACTION, StrOptions, check_arguments
+from .._utils._sklearn import StrOptions
 from ..base._catalogue import register
-from ..base._method import RESULT_COLUMNS
 from ..survey._pairs import Pairs
 from ..survey._site import Site
 from ..survey._sites import Sites
-from ..uncertainty._intervals import curve_interval, delta_variance
-from ._base import OneSiteRichness, RichnessEstimator, SharedEstimator
+from ._base import OneSiteRichness, SharedEstimator
 from ._bound_formulas import Bound, one_site_bound
-from ._calibration import FOR_BOUNDS, FOR_CORRECTED_BOUNDS, Calibration
 from ._effort import EffortCurve
+from ._prediction import LowerBound
 
 MOST_SITES = 20  # the bound has 2**N - 1 terms
-FURTHEST_RELIABLE_EFFORT = 3
 _TERM_COLUMNS = pd.Index(["f1", "f2", "unseen"])
-
-
-class LowerBound(RichnessEstimator):
-    """A Chao bound, which can also say what more sampling would bring."""
-
-    variant: str = "classic"
-    finite_sample: bool = True
-
-    _parameter_constraints = {"finite_sample": ["boolean"]}
-    _shared_docs = {
-        "finite_sample": """
-            finite_sample : bool, default=True
-                Keep the factors (n - 1) / n, which mothur and scikit-bio omit.""",
-    }
-
-    def _is_lower_bound(self) -> bool:
-        return True
-
-    def predict(self, effort: ArrayLike, *, return_interval: bool = False) -> Any:
-        """Return the species expected at multiples of today's sampling effort.
-
-        Up to 1 this is exact rarefaction. Above 1 it is an extrapolation, which
-        tends to run low; beyond 3 it warns.
-
-        Parameters
-        ----------
-        effort : float or array-like
-            2 means twice the individuals (or sampling units) at every site.
-        return_interval : bool, default=False
-            Add a delta-method standard error and a normal interval.
-
-        Returns
-        -------
-        float, ndarray or DataFrame
-            Shaped like ``effort``; with ``return_interval``, a table indexed by
-            effort with the columns ``estimate, se, ci_low, ci_high``.
-
-        Examples
-        --------
-        >>> from skshared import SharedChao1, datasets
-        >>> SharedChao1().fit(*datasets.load_lep()).predict([0.5, 1, 2]).round(1)
-        array([15.2, 26. , 37.1])
-        """
-        self._check_fit_is_current()
-        efforts = _read_efforts(effort)
-        _warn_if_far(efforts.max(initial=0))
-        curve = self._curve(self._sites.shared())
-        expected = np.array([curve.expected(e) for e in efforts.flat])
-        if not return_interval:
-            return expected if efforts.ndim else float(expected[0])
-        se = np.sqrt(
-            [
-                delta_variance(curve.gradient(e), curve.shared.weights, self.estimate_)
-                for e in efforts.flat
-            ]
-        )
-        none_unseen = self.estimate_ == self.observed_
-        low, high = curve_interval(
-            expected, se, efforts.ravel(), none_unseen, self.confidence_level
-        )
-        return pd.DataFrame(
-            np.column_stack([expected, se, low, high]),
-            index=pd.Index(efforts.ravel(), name="effort"),
-            columns=RESULT_COLUMNS[1:],
-        )
-
-    def effort_for(self, fraction: float) -> float:
-        """Return the effort needed to see a fraction of the estimated species.
-
-        The estimate is a lower bound, so read the answer as a minimum.
-
-        Parameters
-        ----------
-        fraction : float
-            Between 0 and 1, both excluded.
-
-        Returns
-        -------
-        float
-            A multiple of today's effort, the inverse of `predict`.
-
-        Examples
-        --------
-        >>> from skshared import SharedChao1, datasets
-        >>> round(SharedChao1().fit(*datasets.load_lep()).effort_for(0.8), 1)
-        1.7
-        """
-        self._check_fit_is_current()
-        check_arguments("effort_for", fraction=(fraction, PROPER_FRACTION))
-        if not self.observed_:
-            raise ValueError(
-                "No species was seen at every site, so the data cannot say how much "
-                "effort would find them. Sample more, or use fewer sites."
-            )
-        curve = self._curve(self._sites.shared())
-        target, enough = fraction * self.estimate_, 1.0
-        while curve.expected(enough) < min(target, curve.expected(2 * enough)):
-            enough *= 2
-        target = min(target, curve.expected(enough))
-        effort = brentq(lambda e: curve.expected(e) - target, 0, enough, xtol=1e-14)
-        _warn_if_far(effort)
-        return float(effort)
-
-    @abstractmethod
-    def _curve(self, shared: Sites) -> EffortCurve:
-        """Return the curve for the patterns seen at every site."""
-
-
-def _read_efforts(effort: ArrayLike) -> Array:
-    efforts = np.asarray(effort)
-    if (
-        efforts.dtype.kind not in "iuf"
-        or efforts.ndim > 1
-        or not (np.isfinite(efforts) & (efforts >= 0)).all()
-    ):
-        raise ValueError(
-            "effort must be a finite, non-negative number or a list of them (1 is "
-            f"today's sampling effort, 2 is twice that), but got {effort!r}."
-        )
-    return efforts.astype(float)
-
-
-def _warn_if_far(effort: float) -> None:
-    if effort > FURTHEST_RELIABLE_EFFORT:
-        warn(
-            f"An effort of {effort:.3g} is more than {FURTHEST_RELIABLE_EFFORT} times "
-            "today's. That far out, the extrapolation tends to find too few species.",
-            SparseDataWarning,
-        )
 
 
 class OneSiteBound(OneSiteRichness, LowerBound):
@@ -294,15 +157,15 @@ class SharedBound(SharedEstimator, LowerBound):
     def _bound(self) -> Bound:
         return Bound(self.variant, self.fallback, self.finite_sample)
 
-    def _calibration(self) -> Calibration:
-        return FOR_BOUNDS if self.variant == "classic" else FOR_CORRECTED_BOUNDS
-
     def formula(self, pairs: Pairs) -> Array:
         """Return the bound for two sites, or for many pairs at once."""
         return self._bound().of_pairs(pairs)
 
     def _of_sites(self, sites: Sites) -> Array:
         return self._bound().of_sites(sites)
+
+    def _own_richness(self, site: Site) -> Array:
+        return one_site_bound(site, self._bound())
 
     def _gradient(self, sites: Sites) -> Array:
         return 1 + self._bound().terms(sites).gradient(sites.patterns)

@@ -14,6 +14,9 @@ from ._base import OneSiteRichness, RichnessEstimator, SharedEstimator
 from ._calibration import FOR_COVERAGE, Calibration
 from ._coverage_formulas import Coverage, one_site_coverage, shared_coverage
 
+# Below this, the estimates are often wrong by more than half.
+LOWEST_COVERAGE = 0.4
+
 
 class CoverageEstimator(RichnessEstimator):
     """Scales up the rare species by how much of them the sample covers."""
@@ -31,8 +34,8 @@ class CoverageEstimator(RichnessEstimator):
                 homogeneous form.""",
         "coverage_attributes": """
             coverage_ : float
-                Estimated sample coverage of the rare species. At 0 the estimate is
-                Chao's lower bound, with a warning.
+                Estimated sample coverage of the rare species. Below 0.4 there is a
+                warning, and at 0 the estimate is Chao's lower bound.
             n_rare_ : int
                 The number of rare species.""",
         "cv": """
@@ -46,14 +49,20 @@ class CoverageEstimator(RichnessEstimator):
     def _diagnose_coverage(self, fitted: Coverage) -> list[Warning]:
         self.coverage_ = float(fitted.coverage)
         self.n_rare_ = int(fitted.n_rare)
-        if self.coverage_ > 0:
+        if self.coverage_ >= LOWEST_COVERAGE:
             return []
-        return [
-            SparseDataWarning(
+        if self.coverage_ > 0:
+            message = (
+                f"The sample covers only {self.coverage_:.0%} of the rare species' "
+                "abundance. The estimate divides by that, so it can be many times too "
+                "high. Use Chao's lower bound (Chao1, Chao2 or SharedChao1), or sample more."
+            )
+        else:
+            message = (
                 "The estimated sample coverage is zero, because every rare species is "
                 "a singleton somewhere, so Chao's lower bound is given instead."
             )
-        ]
+        return [SparseDataWarning(message)]
 
 
 class OneSiteCoverage(OneSiteRichness, CoverageEstimator):
@@ -181,8 +190,13 @@ class SharedACE(SharedEstimator, CoverageEstimator):
         """Return the estimate, for one pair of sites or for many at once."""
         return shared_coverage(pairs, self.cutoff, self.heterogeneous).estimate
 
+    def _own_richness(self, site: Site) -> Array:
+        return one_site_coverage(site, self.cutoff, self.heterogeneous).estimate
+
     def _thin_pairs(self, pairs: Pairs, estimates: Array) -> Array:
-        uncovered = shared_coverage(pairs, self.cutoff, False).coverage == 0
+        uncovered = (
+            shared_coverage(pairs, self.cutoff, False).coverage < LOWEST_COVERAGE
+        )
         return super()._thin_pairs(pairs, estimates) | uncovered
 
     def _diagnose(self) -> list[Warning]:

@@ -1,4 +1,10 @@
-"""Rarefaction and extrapolation of the species seen at every site."""
+"""Rarefaction and extrapolation of the species seen at every site.
+
+Up to today's effort, a shared species counts by its chance of turning up in the
+subsample of every site. Beyond it, the bound says how many shared species were missed
+at exactly each subset of the sites. One of those is gained when the extra effort finds
+it at all sites of its subset, and each site finds its missed species independently.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,14 +37,17 @@ class EffortCurve:
         """Return what one more species of each pattern would add."""
         if effort <= 1:
             return self._chances(effort)
+        # The gain is a sum of share times term, and a species can move both factors.
         found, odds = self._found(effort), self._odds()
         shares = subset_products(found)
         gains, subsets = shares * self.unseen, np.arange(1, len(shares) + 1)
         with_site = [gains[subsets & (1 << s) > 0].sum() for s in range(len(found))]
+        # A site's chance of finding enters every subset that holds it, through its odds.
         draws = (effort - 1) * self.shared.sizes
         by_log_odds = divide(with_site, found) * draws * (1 - found) * odds / (1 + odds)
-        shares[self._alone()] -= divide(by_log_odds, self.unseen[self._alone()])
+        # Those odds rise with the site's singletons, and fall with its own term.
         by_singles = divide(by_log_odds, self._singles()) @ (self.shared.patterns == 1)
+        shares[self._alone()] -= divide(by_log_odds, self.unseen[self._alone()])
         return 1 + by_singles + self.unseen_gradient(shares)
 
     def _chances(self, effort: float) -> Array:

@@ -1,6 +1,6 @@
 """Aligned sites: their count patterns, and their sampling units."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,6 +52,14 @@ class Sites:
         return Sites(
             counts, np.ones(counts.shape[-1]), sizes, self.names, self.data_type
         )
+
+    def one_by_one(self) -> Iterator["Sites"]:
+        """Yield the replicates of a batch, for a formula that cannot take them at once."""
+        for counts, sizes in zip(
+            self.patterns.swapaxes(0, 1), self.sizes.T, strict=True
+        ):
+            n_units = sizes if self.data_type == "incidence" else None
+            yield Sites.from_counts(counts, self.names, n_units)
 
     def reweighted(self, weights: Array) -> "Sites":
         """Return replicates that hold other numbers of species of each pattern."""
@@ -110,8 +118,19 @@ class Sites:
         )
         return replace(self, patterns=patterns, weights=weights)
 
+    def view(self, which: list[int]) -> "Sites":
+        """Keep some sites of a batch, with the patterns as they are."""
+        names = tuple(self.names[i] for i in which)
+        return Sites(
+            self.patterns[which], self.weights, self.sizes[which], names, self.data_type
+        )
+
     def in_canonical_order(self) -> "Sites":
         """Order the sites by their content, so that resampling ignores their order."""
+        return self.select(self.canonical_order())
+
+    def canonical_order(self) -> list[int]:
+        """Return the sites' positions, sorted by their content."""
         totals = self.patterns.sum(axis=0)
 
         def content(site: int) -> tuple[float, bytes]:
@@ -120,4 +139,4 @@ class Sites:
             )
             return self.sizes[site], np.vstack(pairs).tobytes()
 
-        return self.select(sorted(range(len(self)), key=content))
+        return sorted(range(len(self)), key=content)

@@ -1,5 +1,7 @@
 """The delta-method variance, and confidence intervals."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
@@ -38,14 +40,19 @@ def unseen_allowance(level: float) -> float:
 
 
 def lognormal_interval(
-    observed: float, estimate: float, se: float, level: float
-) -> tuple[float, float]:
+    observed: ArrayLike, estimate: ArrayLike, se: ArrayLike, level: float
+) -> tuple[Array, Array]:
     """Return the interval of Chao (1987), which treats the unseen as log-normal."""
-    z, unseen = normal_quantile(level), estimate - observed
-    if unseen <= 1e-9 * observed:
-        return observed, observed + max(z * se, unseen_allowance(level))
-    spread = float(np.exp(z * np.sqrt(np.log1p((se / unseen) ** 2))))
-    return observed + unseen / spread, observed + unseen * spread
+    seen, error = np.asarray(observed), np.asarray(se)
+    z, unseen = normal_quantile(level), estimate - seen
+    none = unseen <= 1e-9 * seen
+    spread = np.exp(z * np.sqrt(np.log1p((error / np.where(none, 1, unseen)) ** 2)))
+    doubt = np.maximum(z * error, unseen_allowance(level))
+    unseen = np.where(none, 1, unseen)
+    return (
+        seen + np.where(none, 0, unseen / spread),
+        seen + np.where(none, doubt, unseen * spread),
+    )
 
 
 def curve_interval(
@@ -70,3 +77,11 @@ def normal_interval(
     """Return the symmetric interval, cut to the range from ``lowest`` to ``highest``."""
     margin = normal_quantile(level) * np.asarray(se)
     return np.maximum(estimate - margin, lowest), np.minimum(estimate + margin, highest)
+
+
+def difference_interval(first: Any, second: Any) -> tuple[Any, Any]:
+    """Subtract two independent ``(estimate, low, high)``, combining margins on each side."""
+    (a, low_a, high_a), (b, low_b, high_b) = first, second
+    return a - b - np.hypot(a - low_a, high_b - b), a - b + np.hypot(
+        high_a - a, b - low_b
+    )

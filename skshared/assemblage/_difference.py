@@ -1,0 +1,139 @@
+"""How much two sites differ in a one-site quantity."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from .._utils._advice import argument
+from .._utils._arrays import Array, divide
+from .._utils._messages import SparseDataWarning
+from .._utils._parallel import seed_sequence
+from ..base._one_site import OneSiteEstimator
+from ..base._wrapper import Wrapper
+from ..survey._sites import Sites
+from ..uncertainty._intervals import difference_interval, normal_quantile
+from ..uncertainty._units import uses_units
+
+# Sites are unequally surveyed if one misses this much more of its assemblage.
+_COVERAGE_GAP = 0.05
+
+
+class Difference(Wrapper):
+    """The first site's value of a one-site estimator minus the second's.
+
+    The interval combines the two sites' own, side by side, and the p-value is below 1
+    minus ``confidence_level`` exactly when that interval leaves out 0. Richness depends
+    on how much of each site was seen, so compare it at one coverage, with
+    ``HillNumber(q=0, coverage=...)``.
+
+    Parameters
+    ----------
+    estimator : estimator or str
+        Any estimator for one site, or its registered name.
+    {resample}
+    {common_parameters}
+
+    Attributes
+    ----------
+    {results}
+    pvalue_ : float
+        Two-sided, for no difference.
+    estimators_ : list
+        The estimator, fitted to each site.
+    {common_attributes}
+
+    Examples
+    --------
+    >>> from skshared import Difference, Jackknife, datasets
+    >>> rodents = datasets.load_portal().loc[["Control", "Rodent Exclosure"]]
+    >>> richness = Difference(Jackknife(data_type="incidence"))
+    >>> _ = richness.fit(rodents, groups="treatment", units="plot")
+    >>> round(richness.estimate_, 1), richness.pvalue_ > 0.05
+    (0.3, True)
+    """
+
+    _site_range = (2, 2)
+    _wraps = (OneSiteEstimator, "one site")
+    _quantity = "difference"
+    _parameter_constraints = {"estimator": [OneSiteEstimator, str]}
+
+    def _of_sites(self, sites: Sites) -> Array:
+        formula = self._inner().formula
+        return formula(sites.site(0)) - formula(sites.site(1))
+
+    def _true_value(self, assemblage: Sites) -> float:
+        first, second = (
+            self._inner()._true_value(assemblage.select([i])) for i in (0, 1)
+        )
+        return float(first - second)
+
+    def _estimate(self) -> list[Warning]:
+        sites = [self._sites.select([i]) for i in (0, 1)]
+        self.estimators_ = [
+            self._inner().set_params(**settings)._fit_sites(site)
+            for site, settings in zip(sites, self._site_settings(), strict=True)
+        ]
+        self._combine()
+        notes = [note for fitted in self.estimators_ for note in fitted.warnings_]
+        return (
+            list({str(note): note for note in notes}.values()) + self._coverage_notes()
+        )
+
+    def _site_settings(self) -> list[dict[str, Any]]:
+        """Give both sites one kind of error, and each a seed that ignores their order."""
+        settings = self._settings()
+        by_units = uses_units(self._sites, settings["resample"])
+        settings["resample"] = "units" if by_units else "pooled"
+        seeds = seed_sequence(settings["random_state"]).generate_state(2).tolist()
+        order = self._sites.canonical_order()
+        return [settings | {"random_state": seeds[order.index(i)]} for i in (0, 1)]
+
+    def _bootstrap(self, n: int, n_jobs: int | None, progress: str | None) -> None:
+        for fitted, settings in zip(
+            self.estimators_, self._site_settings(), strict=True
+        ):
+            fitted.set_params(**settings)._bootstrap(n, n_jobs, progress)
+        self._combine()
+
+    def _combine(self) -> None:
+        first, second = self.estimators_
+        self.observed_ = first.observed_ - second.observed_
+        self.estimate_ = gap = first.estimate_ - second.estimate_
+        self.se_, self.se_method_ = (
+            float(np.hypot(first.se_, second.se_)),
+            first.se_method_,
+        )
+        self._level, self._interval_kind = (
+            first._level,
+            first._later_facts()["interval"],
+        )
+        low, high = difference_interval(
+            *((e.estimate_, *e.ci_) for e in (first, second))
+        )
+        self.ci_ = float(low), float(high)
+        margin = gap - low if gap > 0 else high - gap
+        z = normal_quantile(self._level) * divide(
+            abs(gap), margin, np.inf if gap else 0
+        )
+        self.pvalue_ = float(2 * ndtr(-z))
+        if hasattr(first, "bootstrap_distribution_"):
+            self.bootstrap_distribution_ = (
+                first.bootstrap_distribution_ - second.bootstrap_distribution_
+            )
+
+    def _coverage_notes(self) -> list[Warning]:
+        inner = self._inner()
+        first, second = (float(self._sites.site(i).coverage()) for i in (0, 1))
+        runs_low = inner._is_lower_bound() or inner._quantity == "richness"
+        if not runs_low or abs(first - second) < _COVERAGE_GAP:
+            return []
+        return [
+            SparseDataWarning(
+                f"The samples cover {first:.0%} and {second:.0%} of their assemblages, and "
+                "this estimate runs lower where less was seen, so part of the difference "
+                "is effort. Compare them at one coverage, with HillNumber and "
+                + argument("coverage")
+                + "."
+            )
+        ]
