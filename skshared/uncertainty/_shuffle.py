@@ -18,7 +18,8 @@ def shuffle_units(
     owners = np.tile(np.repeat(np.arange(len(sites)), n_units), (size, 1))
     owners = rng.permuted(owners, axis=1)
     counts = [
-        (units.T @ (site == owners.T).astype(float)).T for site in range(1, len(sites))
+        (units.T @ np.equal(owners.T, site).astype(float)).T
+        for site in range(1, len(sites))
     ]
     first = units.sum(axis=0) - np.sum(counts, axis=0)
     return sites.batch(np.stack([first, *counts]), n_units[:, None].astype(float))
