@@ -1,0 +1,37 @@
+"""Finding the header."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "site,genus,species,count\nA,Quercus,alba,3\nA,Salix,alba,4\n",
+            {"Quercus alba": 3, "Salix alba": 4},
+        ),
+        (
+            "Genus,Species,A\nQuercus,alba,3\nSalix,alba,4\n",
+            {"Quercus alba": 3, "Salix alba": 4},
+        ),
+        ("site,species,present\nA,oak,yes\nA,elm,no\n", {"oak": 1, "elm": 0}),
+        ("site,species,status\nA,oak,alive\nA,elm,dead\n", {"oak": 1, "elm": 1}),
+        (
+            "species\nPoa annua\nPoa annua\nCarex nigra\n",
+            {"Poa annua": 2, "Carex nigra": 1},
+        ),
+        ("Plants, by site, in May\nsite,oak,elm\nA,1,2\n", {"oak": 1, "elm": 2}),
+        (
+            "Survey, 2020\nstand,Poa annua,Carex nigra\nA,1,2\n",
+            {"Poa annua": 1, "Carex nigra": 2},
+        ),
+        ("habitat,plot,oak,elm\nwet,A,1,2\n", {"oak": 1, "elm": 2}),
+    ],
+)
+def test_small_files_of_one_sample(read, text, expected):
+    assert read(text).to_dict("records") == [expected]
+
+
+def test_a_row_of_words_under_a_blank_corner_is_not_the_header(read):
+    table = read(",NE,SE\nhabitat,wet,dry\nPoa annua,1,2\nCarex nigra,0,3\n")
+    assert list(table.index) == [("NE", "wet"), ("SE", "dry")]
