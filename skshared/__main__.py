@@ -83,7 +83,7 @@ def _run(options: Namespace, reading: dict[str, Any]) -> None:
     sys.stdout.flush()
 
 
-def _say(kind: str, message: object) -> None:
+def _say(kind: str, message: Any) -> None:
     print(f"skshared: {kind}: {in_flags(message)}", file=sys.stderr)
 
 

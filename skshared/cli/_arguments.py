@@ -21,8 +21,16 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"skshared: error: {message} (see skshared --help)\n")
 
+    def knows(self, flag: str) -> bool:
+        return flag in self._option_string_actions
 
-def build_parser(version: str) -> tuple[argparse.ArgumentParser, list[str]]:
+
+def is_flag(flag: str) -> bool:
+    """Tell whether the command has this flag."""
+    return build_parser("")[0].knows(flag)
+
+
+def build_parser(version: str) -> tuple[_Parser, list[str]]:
     """Return the parser, and which of its options belong to ``read_counts``."""
     parser = _Parser(
         prog="skshared",

@@ -1,36 +1,31 @@
 """Results as terminal text and as CSV."""
 
-import re
+import shlex
 from pathlib import Path
 from textwrap import fill
 
 import pandas as pd
 
+from .._utils._advice import Argument, message_of
+from ._arguments import is_flag
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_FLAGS = {
-    "count=False": "--no-count",
-    "header=False": "--no-header",
-    "header=True": "--header",
-    "sparse=True": "--sparse",
-}
-_ARGUMENT = re.compile(
-    r"\b(species_in|metadata|keep|sample|species|count|label|sheet|skip_rows|delimiter|"
-    r"decimal|encoding|max_bytes|groups|sites|n_units|data_type)=(?:'([^' ]+)'|(\d+))?"
-)
 
 
-def in_flags(message: object) -> str:
-    """Put a library message on one line, with flags in place of its arguments."""
-    text = " ".join(str(message).splitlines())
-    text = text.replace("EvaTest(data_type='incidence')", "data_type='incidence'")
-    for argument, flag in _FLAGS.items():
-        text = text.replace(argument, flag)
+def in_flags(raised: BaseException) -> str:
+    """Put an error or a warning on one line, with flags in place of its arguments."""
+    return " ".join(message_of(raised).worded(_as_flag).splitlines())
 
-    def flag_for(match: re.Match[str]) -> str:
-        flag, value = f"--{match[1].replace('_', '-')}", match[2] or match[3]
-        return f"{flag} {value}" if value else flag
 
-    return _ARGUMENT.sub(flag_for, text)
+def _as_flag(argument: Argument) -> str:
+    name, value = argument.name.replace("_", "-"), argument.value
+    flag = f"--no-{name}" if value is False else f"--{name}"
+    if not is_flag(flag):
+        return str(argument)
+    if value is ... or isinstance(value, bool):
+        return flag
+    values = value if isinstance(value, list | tuple) else [value]
+    return shlex.join([flag, *map(str, values)])
 
 
 def table_text(table: pd.DataFrame) -> str:

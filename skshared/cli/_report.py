@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._utils._advice import argument
 from ..assemblage._eva import EvaTest
 from ..io._names import find, is_a
 from ..pairwise._functions import (
@@ -35,7 +36,9 @@ def report(table: pd.DataFrame, options: Namespace) -> pd.DataFrame:
         table, labels = table.iloc[rows], labels[rows]
         n_units = None if n_units is None else [n_units[i] for i in rows]
     if options.groups and n_units:
-        raise ValueError("groups= cannot pool samples that are incidence frequencies.")
+        raise ValueError(
+            argument("groups") + " cannot pool samples that are incidence frequencies."
+        )
     table = table.set_axis(labels)
     data: dict[str, Any] = {
         "groups": labels.to_numpy() if options.groups else None,
@@ -73,13 +76,13 @@ def _describe(table: pd.DataFrame, frequencies: bool) -> str:
     return f"{samples}, {table.shape[1]:,} species, {amount}"
 
 
-def _level(table: pd.DataFrame, name: str, argument: str) -> pd.Index:
+def _level(table: pd.DataFrame, name: str, option: str) -> pd.Index:
     names = [level or "" for level in table.index.names]
     if not any(names):
         raise ValueError(
-            f"{argument}= names {name!r}, but the file has no such metadata."
+            argument(option) + f" names {name!r}, but the file has no such metadata."
         )
-    return table.index.get_level_values(find(name, names, argument))
+    return table.index.get_level_values(find(name, names, option))
 
 
 def _n_units(table: pd.DataFrame, given: str | None) -> list[Any] | None:
@@ -119,8 +122,8 @@ def _sites(table: pd.DataFrame, options: Namespace, n_units: Any) -> list[Any]:
         return [table.iloc[i] for i in range(len(table))]
     if options.test:
         raise ValueError(
-            "The test needs several samples a site. Name the column that says which site "
-            "each is from with groups=."
+            "The test needs several samples a site. Name the column that says which "
+            "site each is from with " + argument("groups") + "."
         )
     print(
         "Taken as the sampling units of one site; --groups or --sites chooses others."

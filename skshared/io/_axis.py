@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils._advice import Message, argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show_some, warn
-from ..survey._labels import looks_like_metadata, plain
-from ._names import is_a, names_a_species
+from ..survey._headings import is_a, looks_like_metadata, names_a_species, plain
 
 _LABELS_SAMPLED = 200
 
@@ -54,7 +54,13 @@ class Axis:
         self.is_data[list(positions)] = False
         if positions and notice:
             names = show_some(map(self.name_of, positions), 12)
-            warn(notice.format(kind=self.kind, names=names), InputWarning)
+            parts = (
+                part.format(kind=self.kind, names=names)
+                if isinstance(part, str)
+                else part
+                for part in Message(notice).parts
+            )
+            warn(Message(*parts), InputWarning)
         return list(positions)
 
 
@@ -85,5 +91,8 @@ def orientation(corner: str, rows: Axis, columns: Axis) -> str:
         return votes.pop()
     raise ValueError(
         f"Cannot tell which way round the table is. {' '.join(firsts)} Give "
-        "species_in='rows' or species_in='columns'."
+        + argument("species_in", "rows")
+        + " or "
+        + argument("species_in", "columns")
+        + "."
     )

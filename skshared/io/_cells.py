@@ -15,6 +15,7 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from ..survey._table import LARGEST_COUNT
 from ._numbers import MISSING, readings
@@ -139,7 +140,11 @@ class Rows:
             raise ValueError(
                 f"Line {self.lines[i]} has {self.lengths[i]} cell(s) where {width} were "
                 "expected, so the table is ragged or cut off. Mend that line; if the "
-                "table was split wrongly, give delimiter= or skip_rows=."
+                "table was split wrongly, give "
+                + argument("delimiter")
+                + " or "
+                + argument("skip_rows")
+                + "."
             )
         windows = np.lib.stride_tricks.sliding_window_view(self.codes, width)
         first, last, step = self.starts[0], self.starts[-1], self.lengths[0]
@@ -194,7 +199,7 @@ class Grid:
         name = f" ({names[column]!r})" if len(names) and names[column] else ""
         raise ValueError(
             f"On line {self.lines[row]}, column {self.columns[column]}{name}: "
-            f"{repr(text) if text else 'a blank'} {reason}"
+            f"{repr(text) if text else 'a blank'} " + reason
         )
 
     def counts(self, names: Sequence[str], decimal: str | None) -> Array:
@@ -206,13 +211,19 @@ class Grid:
         for faulty, reason in [
             (
                 np.isnan(values),
-                "is not a count. Write a number, or 0 for an absent species. If these "
-                "cells are not counts, name their heading in metadata=.",
+                (
+                    "is not a count. Write a number, or 0 for an absent species. If these "
+                    "cells are not counts, name their heading in "
+                    + argument("metadata")
+                    + "."
+                ),
             ),
             (
                 values < 0,
-                "is negative. Correct it; if these cells are not counts, name their "
-                "heading in metadata=.",
+                (
+                    "is negative. Correct it; if these cells are not counts, name their "
+                    "heading in " + argument("metadata") + "."
+                ),
             ),
             (values > LARGEST_COUNT, "is too large to be held exactly. Correct it."),
         ]:
@@ -235,8 +246,13 @@ class Grid:
             self.refuse(
                 either[self.codes],
                 names,
-                "could be a fraction or have a thousands separator. Give decimal='.' if "
-                "commas separate thousands, or decimal=',' if points do.",
+                (
+                    "could be a fraction or have a thousands separator. Give "
+                    + argument("decimal", ".")
+                    + " if commas separate thousands, or "
+                    + argument("decimal", ",")
+                    + " if points do."
+                ),
             )
         return "."
 

@@ -7,6 +7,7 @@ from contextlib import closing
 from datetime import datetime
 from typing import Any
 
+from .._utils._advice import argument
 from .._utils._messages import import_extra, show_some
 from ._cells import Rows
 from ._source import check_size
@@ -66,8 +67,10 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
         ]
         if len(filled) > 1:
             raise ValueError(
-                f"The workbook has several sheets: {show_some((s.title for s in filled), 20)}. "
-                "Choose one with sheet=."
+                "The workbook has several sheets: "
+                f"{show_some((s.title for s in filled), 20)}. Choose one with "
+                + argument("sheet")
+                + "."
             )
         return (filled or sheets)[0]
     for position, title in enumerate(titles):
@@ -76,7 +79,9 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
         ):
             return sheets[position]
     raise ValueError(
-        f"There is no sheet={wanted!r}; the workbook has {show_some(titles, 20)}."
+        "There is no "
+        + argument("sheet", wanted)
+        + f"; the workbook has {show_some(titles, 20)}."
     )
 
 

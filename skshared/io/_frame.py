@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from ..survey._labels import warn_of_twins
 from ._options import Options
@@ -56,7 +57,9 @@ def count_frame(
         ) > _DENSE_CELLS_PER_BYTE * options.max_bytes:
             raise ValueError(
                 f"{len(samples):,} samples by {len(columns):,} species would take "
-                f"{8 * cells / 1e9:,.1f} GB as a dense table. Give sparse=True."
+                f"{8 * cells / 1000000000.0:,.1f} GB as a dense table. Give "
+                + argument("sparse", True)
+                + "."
             )
         counts = counts.toarray()
     return pd.DataFrame(counts, samples, columns, copy=False)

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show_some, warn
-from ..survey._labels import plain
+from ..survey._headings import is_a, names_a_total, plain
 from ._cells import BLANK, Grid
 from ._frame import count_frame, sample_index
-from ._names import find, is_a, names_a_total
+from ._names import find
 from ._options import Options
 
 _ABSENT = ["absent", "notdetected", "no", "n", "false"]
@@ -94,8 +95,13 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
             grid,
             headings,
             column,
-            "differs from an earlier record of the same sample. Add this column to sample=, "
-            "or drop it from metadata=.",
+            (
+                "differs from an earlier record of the same sample. Add this column to "
+                + argument("sample")
+                + ", or drop it from "
+                + argument("metadata")
+                + "."
+            ),
         )
     groupings = [
         i
@@ -153,20 +159,27 @@ def _without_totals(grid: Grid, columns: list[int], options: Options) -> Grid:
     if not totals:
         return grid
     warn(
-        f"Left out the records of {show_some(texts[totals])} as totals. "
-        "Name it in keep= if it is data.",
+        (
+            f"Left out the records of {show_some(texts[totals])} as totals. Name it "
+            "in " + argument("keep") + " if it is data."
+        ),
         InputWarning,
     )
     return grid.take(np.isin(grid.codes[:, columns], totals).sum(axis=1) == 0)
 
 
-def _only(headings: list[str], argument: str, candidates: list[int]) -> list[int]:
+def _only(headings: list[str], role: str, candidates: list[int]) -> list[int]:
     if len(candidates) != 1:
-        several = " (or a list of them)" if argument == "sample" else ""
+        several = " (or a list of them)" if role == "sample" else ""
         raise ValueError(
-            f"This looks like a long table, one record a row, but its {argument} column is "
-            f"unclear. Give {argument}= one of {show_some(headings, 20)}{several}. If it "
-            "is a wide table, give species_in= instead."
+            f"This looks like a long table, one record a row, but its {role} column is "
+            "unclear. Give "
+            + argument(role)
+            + (
+                f" one of {show_some(headings, 20)}{several}. If it is a wide table, give "
+                + argument("species_in")
+                + " instead."
+            )
         )
     return candidates
 
@@ -194,15 +207,18 @@ def _count_column(
         if grid.vocabulary.numeric[grid.codes[:, i]].mean() > 0.5
     ]
     advice = (
-        f"If the counts are in {show_some(numeric)}, name one in count=; if not, give "
-        "count=False."
+        f"If the counts are in {show_some(numeric)}, name one in "
+        + argument("count")
+        + "; if not, give "
+        + argument("count", False)
+        + "."
     )
     if numeric and not options.long:
         raise ValueError(
-            f"This looks like a long table, but its count column is unclear. {advice}"
+            "This looks like a long table, but its count column is unclear. " + advice
         )
     if numeric:
-        warn(f"Each record was counted as one individual. {advice}", InputWarning)
+        warn("Each record was counted as one individual. " + advice, InputWarning)
     return None
 
 
@@ -235,8 +251,11 @@ def _record_counts(
         grid,
         headings,
         column,
-        "is no count, and the record is not marked absent. Fill it in, or give count=False "
-        "to count each record once.",
+        (
+            "is no count, and the record is not marked absent. Fill it in, or give "
+            + argument("count", False)
+            + " to count each record once."
+        ),
     )
     _require(
         ~absent | (counts == 0),

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from .._utils._advice import argument
 from .._utils._messages import show_some
 from ._cells import Rows
 from ._frame import count_frame
@@ -55,8 +56,8 @@ def read_mothur(rows: Rows, label: str | None, options: Options) -> pd.DataFrame
     if label not in members:
         problem = "has several labels" if label is None else f"has no label {label!r}"
         raise ValueError(
-            f"The shared file {problem if members else 'has no counts'}. Choose one, as text, "
-            f"with label=: {show_some(members, 20)}."
+            f"The shared file {problem if members else 'has no counts'}. Choose one, "
+            "as text, with " + argument("label") + f": {show_some(members, 20)}."
         )
     chosen = rows.only(np.isin(np.arange(len(rows)), members[label]))
     width = len(chosen.row(0)) - 3

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show_some, warn
-from ..survey._labels import looks_like_metadata, plain
+from ..survey._headings import is_a, looks_like_metadata, names_a_species, plain
 from ._axis import Axis
 from ._cells import BLANK, Grid
-from ._names import is_a, names_a_species
 
 
 def check_names(species: Axis, samples: Axis) -> None:
@@ -29,9 +29,13 @@ def check_names(species: Axis, samples: Axis) -> None:
     for i, name in species.named():
         if seen.setdefault(name, i) != i:
             raise ValueError(
-                f"The species {name!r} is in {species.place}s {species.places[seen[name]]} and "
-                f"{species.places[i]}. Merge or rename them; for a long table, one record "
-                "a row, give sample= and species=."
+                f"The species {name!r} is in {species.place}s "
+                f"{species.places[seen[name]]} and {species.places[i]}. Merge or rename "
+                "them; for a long table, one record a row, give "
+                + argument("sample")
+                + " and "
+                + argument("species")
+                + "."
             )
 
 
@@ -45,8 +49,12 @@ def notice_stray_text(text_columns: list[int], columns: Axis) -> None:
     data = np.flatnonzero(columns.is_data)
     columns.set_aside(
         [i for i in text_columns if len(data) and data[0] < i and not known(i)],
-        "Put the text {kind} {names}, which stands among the counts, in the index. Name it "
-        "in metadata= to confirm; if it is a species, write its counts as numbers.",
+        (
+            "Put the text {kind} {names}, which stands among the counts, in the "
+            "index. Name it in "
+            + argument("metadata")
+            + " to confirm; if it is a species, write its counts as numbers."
+        ),
     )
 
 
@@ -61,8 +69,14 @@ def notice_odd_names(species: Axis) -> None:
     ]
     if odd and sum(map(names_a_species, ends)) >= max(2, len(ends) / 2):
         warn(
-            f"Read {show_some(odd)} as species, though the others have two-part names. Name it "
-            "in metadata= to leave it out, or in keep= to confirm.",
+            (
+                f"Read {show_some(odd)} as species, though the others have two-part "
+                "names. Name it in "
+                + argument("metadata")
+                + " to leave it out, or in "
+                + argument("keep")
+                + " to confirm."
+            ),
             InputWarning,
         )
 
@@ -103,7 +117,13 @@ def notice_unnamed_summaries(counts: Array, species: Axis, samples: Axis) -> Non
             name = axis.name_of(i) or f"number {axis.places[i]}"
             if plain(name) not in species.kept:
                 warn(
-                    f"The {axis.kind} {name!r} was read as counts, but looks like {guess}. "
-                    "Name it in metadata= to leave it out, or in keep= to confirm.",
+                    (
+                        f"The {axis.kind} {name!r} was read as counts, but looks like {guess}. "
+                        "Name it in "
+                        + argument("metadata")
+                        + " to leave it out, or in "
+                        + argument("keep")
+                        + " to confirm."
+                    ),
                     InputWarning,
                 )

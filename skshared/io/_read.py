@@ -7,17 +7,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._utils._advice import argument, message_of
 from .._utils._sklearn import (
     NON_NEGATIVE_INTEGER,
     POSITIVE_INTEGER,
     StrOptions,
     check_arguments,
 )
+from ._binomials import join_genus
 from ._biom import HDF5_SIGNATURE, read_biom
 from ._cells import Rows
 from ._delimited import split_text
 from ._excel import read_sheet
-from ._header import join_genus, split_header
+from ._header import split_header
 from ._long import looks_long, read_long
 from ._mothur import mothur_rows, read_mothur
 from ._options import Options
@@ -128,7 +130,8 @@ def read_counts(
     )
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise ValueError(
-            f"delimiter must be one character, such as ';', but got {delimiter!r}."
+            argument("delimiter")
+            + f" must be one character, such as ';', but got {delimiter!r}."
         )
     options = Options(
         species_in,
@@ -154,7 +157,7 @@ def read_counts(
         )
         return _interpret(content, ".shared" in path.suffixes, label, options)
     except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from error.__cause__
+        raise ValueError(f"{path.name}: " + message_of(error)) from error.__cause__
 
 
 def _listed(names: Names) -> list[str]:
@@ -200,7 +203,10 @@ def _interpret(
     shared = mothur_rows(content, named_shared) if isinstance(content, Rows) else None
     _refuse_unused("label", label is not None and shared is None, "mothur shared files")
     if shared is not None or not isinstance(content, Rows):
-        _refuse_unused("sample=, species= or count", options.long, "long tables")
+        for name in ("sample", "species", "count"):
+            _refuse_unused(
+                name, getattr(options, name) not in (None, []), "long tables"
+            )
     if not isinstance(content, Rows):
         return read_biom(content, options)
     if shared is not None:
@@ -219,8 +225,8 @@ def _interpret(
     return read_wide(headings, grid, options)
 
 
-def _refuse_unused(argument: str, unused: bool, purpose: str) -> None:
+def _refuse_unused(name: str, unused: bool, purpose: str) -> None:
     if unused:
         raise ValueError(
-            f"{argument}= is only for {purpose}. Leave it out for this one."
+            argument(name) + f" is only for {purpose}. Leave it out for this one."
         )

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
+from .._utils._advice import argument
 from .._utils._messages import InputWarning, warn
 
 _MARKS = [  # UTF-32 first: its little-endian mark starts with UTF-16's
@@ -26,8 +27,10 @@ def check_size(n_bytes: int, limit: int) -> None:
     """Refuse content over the limit."""
     if n_bytes > limit:
         raise ValueError(
-            f"The content takes at least {n_bytes:,} bytes uncompressed, over the limit "
-            f"of {limit:,}. Raise max_bytes= if you trust the file and have the memory."
+            f"The content takes at least {n_bytes:,} bytes uncompressed, over the "
+            f"limit of {limit:,}. Raise "
+            + argument("max_bytes")
+            + " if you trust the file and have the memory."
         )
 
 
@@ -83,12 +86,14 @@ def decode(content: bytes, encoding: str | None) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError as error:
-        raise ValueError(f"encoding={encoding!r} is unknown; try 'cp1252'.") from error
+        raise ValueError(
+            argument("encoding", encoding) + " is unknown; try 'cp1252'."
+        ) from error
     except UnicodeDecodeError as error:
         if encoding:
             raise ValueError(
                 f"The text is not valid {encoding} at byte {error.start:,}. It may be cut "
-                "off; otherwise give the right encoding=."
+                "off; otherwise give the right " + argument("encoding") + "."
             ) from error
         text = _from_code_page(content, error.start)
     if "\0" in text:
@@ -116,20 +121,25 @@ def _from_code_page(content: bytes, first_odd_byte: int) -> str:
     if len(mended) - len(mended.encode("ascii", "ignore")) > 2 * mended.count("\ufffd"):
         line = len(content[: first_odd_byte + 1].splitlines())
         raise ValueError(
-            f"The text is UTF-8 but for a stray byte on line {line}. Retype that line, or "
-            "name the true encoding with encoding=."
+            f"The text is UTF-8 but for a stray byte on line {line}. Retype that "
+            "line, or name the true encoding with " + argument("encoding") + "."
         )
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError as error:
         raise ValueError(
             "The text is neither UTF-8 nor Windows-1252. Name its code page with "
-            "encoding=, such as 'cp1250', 'cp1251', 'mac_roman' or 'shift_jis'."
+            + argument("encoding")
+            + ", such as 'cp1250', 'cp1251', 'mac_roman' or 'shift_jis'."
         ) from error
     warn(
-        "The text is not UTF-8, so it was read as Windows-1252. If "
-        f"{text[max(first_odd_byte - 12, 0) : first_odd_byte + 12]!r} looks wrong, name "
-        "the code page with encoding=, such as 'cp1250' or 'cp1251'.",
+        (
+            "The text is not UTF-8, so it was read as Windows-1252. If "
+            f"{text[max(first_odd_byte - 12, 0) : first_odd_byte + 12]!r} looks wrong, "
+            "name the code page with "
+            + argument("encoding")
+            + ", such as 'cp1250' or 'cp1251'."
+        ),
         InputWarning,
     )
     return text

@@ -3,12 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
-from ..survey._labels import looks_like_metadata, plain
+from ..survey._headings import (
+    is_a,
+    looks_like_metadata,
+    names_a_species,
+    names_a_total,
+    plain,
+)
 from ._axis import Axis, orientation
 from ._cells import BLANK, Grid, Vocabulary
 from ._frame import count_frame, sample_index
-from ._names import find, is_a, names_a_species, names_a_total
+from ._names import find
 from ._notices import (
     check_names,
     notice_blanks,
@@ -19,18 +26,25 @@ from ._notices import (
 from ._options import Options
 
 _TOTAL = (
-    "Left out the {kind} {names} as a total or summary. Name it in keep= if it is data."
+    "Left out the {kind} {names} as a total or summary. Name it in "
+    + argument("keep")
+    + " if it is data."
 )
 _SPECIES_TEXT = (
     "Left out the text {kind} {names}, which describes species and is no sample."
 )
 _SPECIES_NUMBERS = (
-    "Left out the {kind} {names}, which describes species. Name it in keep= if "
-    "it is a sample."
+    "Left out the {kind} {names}, which describes species. Name it in "
+    + argument("keep")
+    + " if it is a sample."
 )
 _COVARIATE = (
-    "Took the numeric {kind} {names} as metadata, not species, and put it in the index. "
-    "Name it in metadata= to confirm, or in keep= if it is a species."
+    "Took the numeric {kind} {names} as metadata, not species, and put it in "
+    "the index. Name it in "
+    + argument("metadata")
+    + " to confirm, or in "
+    + argument("keep")
+    + " if it is a species."
 )
 
 
@@ -84,8 +98,16 @@ def _sort_lines(
         notice_stray_text(text_columns, columns)
         if text_columns and columns.is_data.sum() == 1 and not options.species_in:
             raise ValueError(
-                "There is only one column of numbers, as in a long table. Name its columns "
-                "with sample=, species= and count=, or give species_in='columns'."
+                "There is only one column of numbers, as in a long table. Name its "
+                "columns with "
+                + argument("sample")
+                + ", "
+                + argument("species")
+                + " and "
+                + argument("count")
+                + ", or give "
+                + argument("species_in", "columns")
+                + "."
             )
     else:
         species, samples = rows, columns
@@ -106,8 +128,12 @@ def _sort_lines(
     metadata += species.set_aside(covariates, _COVARIATE)
     if not (rows.is_data.any() and columns.is_data.any()):
         raise ValueError(
-            "No counts were found: every column holds text or metadata. Write presences as 1 "
-            "and 0; for a long table, one record a row, give sample= and species=."
+            "No counts were found: every column holds text or metadata. Write "
+            "presences as 1 and 0; for a long table, one record a row, give "
+            + argument("sample")
+            + " and "
+            + argument("species")
+            + "."
         )
     return species, samples, metadata
 

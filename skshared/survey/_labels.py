@@ -10,50 +10,7 @@ import pandas as pd
 
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show, show_some, warn
-
-_METADATA_WORDS = """
-    altitude area aspect block canopy conductivity coverage date day depth distance
-    doy easting effort elev elevation group habitat humidity id index latitude lat
-    location lon long longitude moisture month northing number ph plot precipitation
-    quadrat rainfall rep replicate richness salinity sample season site slope station
-    subplot temp temperature time transect treatment unit units visit week year
-    plots quadrats samples count abundance individuals reads sum total totals subtotal
-"""
-_QUALIFIERS = """
-    grand n no nr num of all counts row column species
-    code name size sampling water soil air mean min max decimal m cm km mm
-    c ha deg x y utm nights days hours 2
-"""
-_METADATA = frozenset(_METADATA_WORDS.split())
-_METADATA_OR_QUALIFIER = _METADATA | frozenset(_QUALIFIERS.split())
-_RUN_TOGETHER = re.compile(rf"({'|'.join(sorted(_METADATA))})(id|no|nr)$")
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]+")
-_SUSPECT = re.compile("|".join(sorted(_METADATA)))
-
-
-def words(label: object) -> list[str]:
-    """Split a label such as ``SampleID`` or ``Depth (m)`` into lower-case words."""
-    text = _RUN_TOGETHER.sub(r"\1 \2", re.sub(r"[(\[].*[)\]]|\bpH", _unit, str(label)))
-    return [word.lower() for word in _WORD.findall(text)]
-
-
-def _unit(match: re.Match[str]) -> str:
-    return "ph" if match[0] == "pH" else ""
-
-
-def looks_like_metadata(label: object) -> bool:
-    """Tell whether a label names a covariate or a total rather than a species."""
-    if not isinstance(label, str) or not _SUSPECT.search(label.lower()):
-        return False
-    parts = set(words(label)) or {""}
-    if not parts <= _METADATA_OR_QUALIFIER:
-        parts = set(words(label.lower()))
-    return bool(parts & _METADATA) and parts <= _METADATA_OR_QUALIFIER
-
-
-def plain(label: object) -> str:
-    """Drop the case and spacing of a label."""
-    return "".join(str(label).casefold().replace("_", " ").split())
+from ._headings import looks_like_metadata, plain
 
 
 def warn_of_twins(labels: pd.Index, kind: str = "species") -> None:

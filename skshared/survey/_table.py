@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import show
 from ._labels import align, check_species_labels, describe
@@ -42,17 +43,20 @@ class Table:
             shown = "NaN" if np.isnan(value) else f"{value:.17g}"
             shown = min(shown, repr(float(value)), key=len)
             where = self.locate(row, self.matrix.indices[first])
-            raise ValueError(f"In {where}: {shown} {reason}")
+            raise ValueError(f"In {where}: {shown} " + reason)
 
     def require_counts(self) -> None:
         """Refuse fractions, and totals too large to be exact."""
         values = self.matrix.data
         self.refuse(
             values != np.floor(values),
-            "is not a whole number. This method needs raw counts, not proportions, "
-            "cover or normalised values. For those, give a table of sampling units by "
-            "species to an incidence method (Chao2, ICE, SharedChao2, or "
-            "data_type='incidence').",
+            (
+                "is not a whole number. This method needs raw counts, not proportions, "
+                "cover or normalised values. For those, give a table of sampling units "
+                "by species to an incidence method (Chao2, ICE, SharedChao2, or "
+                + argument("data_type", "incidence")
+                + ")."
+            ),
         )
         too_large = (
             f"takes the total past {LARGEST_COUNT:,}, beyond which counts cannot be "
@@ -252,7 +256,10 @@ def _refuse_text(cell: object, table: Table, row: int, column: int) -> NoReturn:
     way_out = (
         "Pass one count per species; collections.Counter counts a list of names."
         if table.one_dimensional
-        else "If that column says which site each row is from, name it in groups=; "
-        "otherwise drop it, move it to the index, or correct the cell."
+        else (
+            "If that column says which site each row is from, name it in "
+            + argument("groups")
+            + "; otherwise drop it, move it to the index, or correct the cell."
+        )
     )
-    raise ValueError(f"{fault} {way_out}")
+    raise ValueError(f"{fault} " + way_out)
