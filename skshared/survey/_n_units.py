@@ -68,7 +68,9 @@ def check_frequencies(table: Table, n_units: Array) -> None:
     if excess.any():
         table.refuse(
             excess,
-            f"exceeds n_units={limits[excess.argmax()]:.0f}. An incidence frequency is "
+            "exceeds "
+            + argument("n_units", int(limits[excess.argmax()]))
+            + ". An incidence frequency is "
             "the number of units that hold the species. Correct n_units, or use an "
             "abundance method if these are counts of individuals.",
         )
