@@ -7,6 +7,7 @@ from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._difference import Difference
 from .assemblage._eva import EvaTest
 from .assemblage._similarity_test import SimilarityTest
+from .io._frequency_counts import from_frequency_counts
 from .io._read import read_counts
 from .pairwise._functions import (
     pairwise_dissimilarity,
@@ -57,6 +58,7 @@ __all__ = [
     "base",
     "compare",
     "datasets",
+    "from_frequency_counts",
     "pairwise_dissimilarity",
     "pairwise_shared",
     "pairwise_similarity",

@@ -27,7 +27,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser, reader_names = build_parser(__version__)
     options = parser.parse_args(argv)
     reading = {name: getattr(options, name) for name in reader_names if name in options}
-    if reading and options.file is None:
+    if not options.files and len(reading.get("species", ())) > 1:
+        options.files = [reading["species"].pop()]  # as in --species taxon records.csv
+    if reading and not options.files:
         parser.error("options for reading need a FILE, given before them")
     if options.dissimilarity and options.matrix in (None, "shared"):
         parser.error("--dissimilarity goes with a similarity --matrix")
@@ -65,22 +67,31 @@ def _run(options: Namespace, reading: dict[str, Any]) -> None:
         raise ValueError(
             f"There is no folder {output.parent} to write {output.name} in."
         )
-    if options.file is None:
+    if not options.files:
         print("Seedlings and trees of a Costa Rican rain forest (Chao et al. 2006).")
         table = pd.DataFrame(datasets.load_lep())
     else:
-        source = Path(options.file)
-        if not source.exists():
-            raise ValueError(f"There is no file {source}.")
-        if output and output.exists() and output.samefile(source):
-            raise ValueError("--output would overwrite the data. Choose another name.")
-        if source.stat().st_size > _SLOW_TO_READ:
-            print(f"Reading {source.name} ...", file=sys.stderr)
-        table = read_counts(source, **reading)
+        table = _read([Path(file) for file in options.files], reading, output)
     result = report(table, options)
     if output:
         write_csv(result, output)
     sys.stdout.flush()
+
+
+def _read(
+    files: list[Path], reading: dict[str, Any], output: Path | None
+) -> pd.DataFrame:
+    extra = [Path(reading["metadata_file"])] if "metadata_file" in reading else []
+    for source in (*files, *extra):
+        if not source.exists():
+            raise ValueError(f"There is no file {source}.")
+        if output and output.exists() and output.samefile(source):
+            raise ValueError("--output would overwrite the data. Choose another name.")
+    several = len(files) > 1
+    if sum(file.stat().st_size for file in files) > _SLOW_TO_READ:
+        what = f"{len(files):,} files" if several else files[0].name
+        print(f"Reading {what} ...", file=sys.stderr)
+    return read_counts(files if several else files[0], **reading)
 
 
 def _say(kind: str, message: Any) -> None:

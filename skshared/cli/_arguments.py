@@ -11,6 +11,7 @@ examples:
   skshared plots.csv --groups habitat --sites wood field --test
   skshared table.qza --matrix chao_jaccard --dissimilarity --output matrix.csv
   skshared records.csv --sample year plot --species taxon --count n
+  skshared *.kreport --metadata-file samples.csv --groups diet
 
 Without --groups, each of up to 20 samples is a site. More samples than that, or
 incidence data, are taken as the sampling units of one site.
@@ -34,14 +35,17 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
     """Return the parser, and which of its options belong to ``read_counts``."""
     parser = _Parser(
         prog="skshared",
-        usage="skshared [FILE] [options]",
+        usage="skshared [FILE ...] [options]",
         description="How many species do sites share, how alike are they, do they differ?",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="CSV, TSV, xlsx, mothur, BIOM or qza"
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="CSV, TSV, xlsx, zip, mothur, BIOM, qza, h5ad, Kraken and others; several are joined",
     )
     parser.add_argument("--version", action="version", version=f"skshared {version}")
 
@@ -111,13 +115,30 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
         add(
             "--sample", nargs="+", metavar="NAME", help="a long table's sample columns"
         ),
-        add("--species", metavar="NAME", help="a long table's species column"),
+        add(
+            "--no-sample",
+            dest="sample",
+            action="store_false",
+            help="each file is one sample, named after it",
+        ),
+        add(
+            "--species",
+            nargs="+",
+            metavar="NAME",
+            help="the columns that name the species",
+        ),
         add("--count", metavar="NAME", help="a long table's count column"),
         add(
             "--no-count",
             dest="count",
             action="store_false",
             help="count each record once",
+        ),
+        add("--rank", help="such as genus; by default, species"),
+        add(
+            "--metadata-file",
+            metavar="FILE",
+            help="a table of sample data, joined by name",
         ),
         add("--label", help="which label of a mothur file"),
         add("--sheet", metavar="NAME", help="which sheet of a workbook"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
@@ -63,8 +64,21 @@ class Axis:
             warn(Message(*parts), InputWarning)
         return list(positions)
 
+    def doubt(self, position: int, guess: str) -> None:
+        """Say that a line, read as counts, looks like something else."""
+        name = self.name_of(position) or f"number {self.places[position]}"
+        if plain(name) not in self.kept:
+            warn(
+                f"The {self.kind} {name!r} was read as counts, but looks like {guess}. Name it in "
+                + argument("metadata")
+                + " to leave it out, or in "
+                + argument("keep")
+                + " to confirm.",
+                InputWarning,
+            )
 
-def orientation(corner: str, rows: Axis, columns: Axis) -> str:
+
+def orientation(corner: str, rows: Axis, columns: Axis) -> str | None:
     """Return where the species are, if the evidence points one way only."""
     if corner.casefold().startswith("#otu"):
         return "rows"
@@ -72,23 +86,28 @@ def orientation(corner: str, rows: Axis, columns: Axis) -> str:
     if is_a("species", corner) or is_a("sample", corner):
         votes.add("rows" if is_a("species", corner) else "columns")
     if any(
-        is_a("sample", name) for name in (columns.names or [])[1:4] if name.isalpha()
+        is_a("sample", name, english=True)
+        for name in (columns.names or [])[1:4]
+        if name.isalpha()
     ):
         votes.add("columns")
-    firsts = []
     for side, axis in (("rows", rows), ("columns", columns)):
         names = [name for _, name in axis.named()[:_LABELS_SAMPLED]]
         others = [name for name in names if not looks_like_metadata(name)]
         if sum(map(names_a_species, others)) > 0.6 * len(others) or (
-            len(others) and any(is_a("covariate", name) for name in names)
+            len(others) and any(is_a("covariate", name, english=True) for name in names)
         ):
             votes.add(side)
-        firsts.append(
-            f"The {side} "
-            + (f"start {show_some(names, 4)}." if names else "have no labels.")
-        )
-    if len(votes) == 1:
-        return votes.pop()
+    return votes.pop() if len(votes) == 1 else None
+
+
+def refuse_orientation(rows: Axis, columns: Axis) -> NoReturn:
+    """Show how each axis starts, and ask which holds the species."""
+    firsts = []
+    for axis in (rows, columns):
+        names = [name for _, name in axis.named()[:5]]
+        start = f"start {show_some(names, 4)}" if names else "have no labels"
+        firsts.append(f"The {axis.kind}s {start}.")
     raise ValueError(
         f"Cannot tell which way round the table is. {' '.join(firsts)} Give "
         + argument("species_in", "rows")

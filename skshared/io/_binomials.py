@@ -4,23 +4,51 @@ from itertools import compress
 
 import numpy as np
 
+from .._utils._arrays import Array
 from ..survey._headings import is_a
-from ._cells import Grid
+from ._grid import Grid
+from ._names import find
 
 
-def join_genus(headings: list[str], grid: Grid) -> tuple[list[str], Grid]:
-    """Make binomials of a genus column and a column of bare epithets."""
+def join_names(
+    headings: list[str], grid: Grid, species: list[str]
+) -> tuple[list[str], Grid, int | None]:
+    """Join the columns that name a species; return its column, if the caller named it."""
+    columns = list(dict.fromkeys(find(name, headings, "species") for name in species))
+    if len(columns) <= 1 and (pair := _genus_and_epithet(headings, grid)):
+        if pair[0] in columns:
+            return headings, grid, columns[0]
+        headings, grid = _joined(headings, grid, pair, pair[1])
+    elif len(columns) > 1:
+        headings, grid = _joined(headings, grid, columns, columns[0])
+    return headings, grid, find(species[0], headings, "species") if species else None
+
+
+def _genus_and_epithet(headings: list[str], grid: Grid) -> list[int]:
     genus, species = (
         [i for i, h in enumerate(headings[:50]) if is_a(kind, h)]
         for kind in ("genus", "species")
     )
     if not genus or len(species) != 1:
-        return headings, grid
-    genera, epithets = grid.texts(genus[0]), grid.texts(species[0])
-    bare = [epithet[:1].islower() and "__" not in epithet for epithet in epithets]
-    if np.mean(bare) <= 0.5:
-        return headings, grid
-    names = [f"{g} {e}".strip() for g, e in zip(genera, epithets, strict=True)]
-    joined = grid.with_texts(species[0], np.array(names, object))
-    kept = np.arange(len(headings)) != genus[0]
-    return list(compress(headings, kept)), joined.take(columns=kept)
+        return []
+    bare = [e[:1].islower() and "__" not in e for e in grid.texts(species[0])]
+    return [genus[0], species[0]] if np.mean(bare) > 0.5 else []
+
+
+def _joined(
+    headings: list[str], grid: Grid, columns: list[int], into: int
+) -> tuple[list[str], Grid]:
+    grid.require_cells([min(columns)])
+    rows, firsts = grid.number_rows(columns)
+    pieces = grid.vocabulary.texts[grid.codes[firsts][:, columns]]
+    grid = grid.with_texts(_names(pieces)[rows], into)
+    kept = np.array([i == into or i not in columns for i in range(len(headings))])
+    return list(compress(headings, kept)), grid.take(columns=kept)
+
+
+def _names(pieces: Array) -> Array:
+    """Join with spaces, unless that would give two species one name."""
+    names = [" ".join(filter(None, row)) for row in pieces]
+    if len(set(names)) < len(names):
+        names = [" | ".join(row) if any(row) else "" for row in pieces]
+    return np.array(names, object)

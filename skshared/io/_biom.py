@@ -1,70 +1,54 @@
 """BIOM 1.0 and 2.1 tables, through biom-format."""
 
-import io
 import json
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._utils._messages import import_extra
-from ..survey._table import LARGEST_COUNT, as_table
-from ._frame import count_frame, sample_index
+from ..survey._table import as_table
+from ._file import File
+from ._frame import frame_of_table, sample_index
+from ._hdf5 import DAMAGE, check_shape, compressed_rows, open_hdf5
 from ._names import find
-from ._options import Options
-from ._source import check_size
-
-HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+from ._ranks import at_one_rank
 
 
-def read_biom(content: bytes | str, options: Options) -> pd.DataFrame:
-    """Return the counts of an HDF5 file's bytes, or of JSON text."""
-    biom = import_extra("biom", "biom", "Reading a BIOM file")
+def recognises(file: File) -> bool:
+    """Tell whether the file is JSON or HDF5."""
+    return isinstance(file.content, str | bytes)
+
+
+def read(file: File) -> pd.DataFrame:
+    """Return the counts, with the sample metadata that were asked for."""
+    biom, options = import_extra("biom", "biom", "Reading a BIOM file"), file.options
     try:
-        if isinstance(content, str):
-            parsed = biom.Table.from_json(json.loads(content))
-        else:
-            h5py = import_extra("h5py", "biom", "Reading a BIOM 2 file")
-            with h5py.File(io.BytesIO(content), "r") as file:
-                _check_datasets(file, h5py, options.max_bytes)
-                parsed = biom.Table.from_hdf5(file)
-    except (
-        KeyError,
-        IndexError,
-        TypeError,
-        AttributeError,
-        OSError,
-        RecursionError,
-        json.JSONDecodeError,
-        biom.exception.TableException,
-    ) as error:
+        parsed = _parse(file, biom)
+    except (*DAMAGE, json.JSONDecodeError, biom.exception.TableException) as error:
         raise ValueError(
             f"This is not a whole BIOM table ({type(error).__name__}: {error}). It may be "
             "cut off; copy or export it again."
         ) from error
-    table = as_table(parsed, "the BIOM table")
-    counts = table.matrix
-    table.refuse(
-        counts.data > LARGEST_COUNT, "is too large to be held exactly. Correct it."
-    )
-    if not (counts.data % 1).any():
-        counts = counts.astype(np.int64)
     fields = [str(name) for name in (parsed.metadata() or [{}])[0]]
     levels: list[tuple[str | None, Any]] = [(None, parsed.ids().tolist())]
     for name in (
         fields[find(wanted, fields, "metadata")] for wanted in options.metadata
     ):
         levels.append((name, [sample.get(name) for sample in parsed.metadata()]))
-    index = sample_index(levels, counts.shape[0])
-    return count_frame(counts, index, parsed.ids("observation").tolist(), options)
+    index = sample_index(levels, len(parsed.ids()))
+    frame = frame_of_table(as_table(parsed, "the BIOM table"), index, options)
+    return at_one_rank(frame, options)
 
 
-def _check_datasets(file: Any, h5py: Any, limit: int) -> None:
-    """Bound what HDF5's own compression could expand to, before any of it is read."""
-    sizes: list[int] = []
-    file.visititems(
-        lambda _, item: sizes.append(
-            item.nbytes if isinstance(item, h5py.Dataset) else 0
-        )
-    )
-    check_size(sum(sizes), limit)
+def _parse(file: File, biom: Any) -> Any:
+    if isinstance(file.content, str):
+        table = json.loads(file.content)
+        check_shape(table["shape"], (len(table["rows"]), len(table["columns"])))
+        return biom.Table.from_json(table)
+    assert isinstance(file.content, bytes)
+    with open_hdf5(file.content, "biom", file.options.max_bytes) as hdf5:
+        shape = len(hdf5["observation/ids"]), len(hdf5["sample/ids"])
+        check_shape(hdf5.attrs["shape"], shape)
+        if all(shape):
+            compressed_rows(hdf5["sample/matrix"], shape[::-1])
+        return biom.Table.from_hdf5(hdf5)

@@ -4,23 +4,23 @@ A count table has millions of cells but few distinct texts, so trimming and pars
 are done once a text, and everything else is array look-ups.
 """
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count, islice
-from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
-from .._utils._advice import argument
 from .._utils._arrays import Array
-from ..survey._table import LARGEST_COUNT
+from .._utils._messages import InputWarning, warn
 from ._numbers import MISSING, readings
 
 BLANK = 0
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 _PADDING = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
 
 
@@ -30,11 +30,21 @@ class Vocabulary:
 
     texts: Array
     point_is_decimal: bool  # true where the format rules out points for thousands
+    exact: frozenset[str] = frozenset()  # numbers that a workbook stored as numbers
 
     @cached_property
     def values(self) -> dict[str, Array]:
         """Each text's value under each decimal mark, or NaN."""
-        return readings(self.texts)
+        values = readings(self.texts)
+        if self.exact:
+            stored = np.array([text in self.exact for text in self.texts])
+            values[","][stored] = values["."][stored]
+        return values
+
+    def numbers(self, codes: Array) -> Array:
+        """Return values under whichever mark reads them; a blank is 0, a word NaN."""
+        point, comma = self.values["."][codes], self.values[","][codes]
+        return np.where(codes == BLANK, 0, np.where(np.isnan(point), comma, point))
 
     @cached_property
     def numeric(self) -> Array:
@@ -61,6 +71,8 @@ class Rows:
     lengths: Array
     lines: Array
     ends_abruptly: bool = False  # the text has no final line end
+    marks_blanks: bool = True  # not so where runs of spaces part the cells
+    places: Array | None = None  # the columns' numbers, if empty ones were left out
 
     @classmethod
     def read(
@@ -92,6 +104,8 @@ class Rows:
         lines = first_line + np.arange(len(lengths))
         if (breaks := np.array([text.count("\n") for text in known])).any():
             lines += np.append(0, np.cumsum(breaks[codes]))[starts]
+        if _CONTROL.search("".join(known)):
+            known = _without_controls(known, codes, starts, lines)
         trimmed = [
             unicodedata.normalize("NFC", text.strip(_PADDING).replace("\u00a0", " "))
             for text in known
@@ -110,7 +124,7 @@ class Rows:
 
     def only(self, which: Array | slice) -> "Rows":
         """Keep some rows."""
-        which = _as_slice(which)
+        which = as_slice(which)
         return replace(
             self,
             starts=self.starts[which],
@@ -127,137 +141,23 @@ class Rows:
         """Return the texts of one row, or of its first cells."""
         return list(self.vocabulary.texts[self.row(i)[:limit]])
 
-    def grid(self, width: int) -> "Grid":
-        """Cut every row to one width, refusing those that lack cells or lose any."""
-        faulty = self.lengths < width
-        if (long := np.flatnonzero(self.lengths > width)).size:
-            ends = self.starts[long] + self.lengths[long]
-            bounds = np.column_stack([self.starts[long] + width, ends]).ravel()
-            surplus = np.maximum.reduceat(self.codes[: ends[-1]], bounds[:-1])[::2]
-            faulty[long] = surplus != BLANK
-        if faulty.any():
-            i = int(faulty.argmax())
-            raise ValueError(
-                f"Line {self.lines[i]} has {self.lengths[i]} cell(s) where {width} were "
-                "expected, so the table is ragged or cut off. Mend that line; if the "
-                "table was split wrongly, give "
-                + argument("delimiter")
-                + " or "
-                + argument("skip_rows")
-                + "."
-            )
-        windows = np.lib.stride_tricks.sliding_window_view(self.codes, width)
-        first, last, step = self.starts[0], self.starts[-1], self.lengths[0]
-        evenly_spaced = (np.diff(self.starts) == step).all()  # then nothing is copied
-        codes = (
-            windows[first : last + 1 : step] if evenly_spaced else windows[self.starts]
-        )
-        grid = Grid(self.vocabulary, codes, self.lines, np.arange(1, width + 1))
-        stops_short = self.ends_abruptly and grid.codes[-1, -1] == BLANK
-        if stops_short and np.count_nonzero(grid.codes == BLANK) == 1:
-            raise ValueError(
-                f"Line {self.lines[-1]} stops at a delimiter, so the file looks cut off. "
-                "Copy it again, or write 0 in that last cell."
-            )
-        return grid
+
+def _without_controls(
+    known: list[str], codes: Array, starts: Array, lines: Array
+) -> list[str]:
+    """Remove control characters, which would make one name look like two."""
+    strays = np.array([bool(_CONTROL.search(text)) for text in known])[codes]
+    first = int(strays.argmax())
+    warn(
+        f"Removed control characters from {strays.sum():,} cell(s); the first is "
+        f"{known[codes[first]]!r}, on line {lines[starts.searchsorted(first, 'right') - 1]}.",
+        InputWarning,
+    )
+    # Some programs write a line break inside a cell as a vertical tab.
+    return [_CONTROL.sub("", text.replace("\v", " ")) for text in known]
 
 
-@dataclass(frozen=True)
-class Grid:
-    """A rectangle of cells that know their place in the file."""
-
-    vocabulary: Vocabulary
-    codes: Array
-    lines: Array
-    columns: Array  # numbered from 1
-
-    def take(
-        self, rows: Array | slice = slice(None), columns: Array | slice = slice(None)
-    ) -> "Grid":
-        """Keep some rows and columns, given as masks or slices."""
-        codes = self.codes[_as_slice(rows)][:, _as_slice(columns)]
-        return Grid(self.vocabulary, codes, self.lines[rows], self.columns[columns])
-
-    def texts(self, column: int) -> Array:
-        """Return the texts of one column."""
-        return self.vocabulary.texts[self.codes[:, column]]
-
-    def with_texts(self, column: int, texts: Array) -> "Grid":
-        """Return the grid with other texts in one column."""
-        known = self.vocabulary.texts
-        merged, everything = pd.factorize(np.concatenate([known, texts]))
-        codes = self.codes.copy()
-        codes[:, column] = merged[len(known) :]
-        return replace(
-            self, vocabulary=replace(self.vocabulary, texts=everything), codes=codes
-        )
-
-    def refuse(self, faulty: Array, names: Sequence[str], reason: str) -> NoReturn:
-        """Raise for the first cell that ``faulty`` marks."""
-        row, column = divmod(int(faulty.argmax()), faulty.shape[1])
-        text = self.vocabulary.texts[self.codes[row, column]]
-        name = f" ({names[column]!r})" if len(names) and names[column] else ""
-        raise ValueError(
-            f"On line {self.lines[row]}, column {self.columns[column]}{name}: "
-            f"{repr(text) if text else 'a blank'} " + reason
-        )
-
-    def counts(self, names: Sequence[str], decimal: str | None) -> Array:
-        """Return the cells as numbers, whole if they all are; a blank is 0."""
-        used = np.zeros(len(self.vocabulary.texts), bool)
-        used[self.codes] = True
-        used[BLANK] = False
-        values = self.vocabulary.values[decimal or self._decimal_mark(used, names)]
-        for faulty, reason in [
-            (
-                np.isnan(values),
-                (
-                    "is not a count. Write a number, or 0 for an absent species. If these "
-                    "cells are not counts, name their heading in "
-                    + argument("metadata")
-                    + "."
-                ),
-            ),
-            (
-                values < 0,
-                (
-                    "is negative. Correct it; if these cells are not counts, name their "
-                    "heading in " + argument("metadata") + "."
-                ),
-            ),
-            (values > LARGEST_COUNT, "is too large to be held exactly. Correct it."),
-        ]:
-            if (faulty & used).any():
-                self.refuse((faulty & used)[self.codes], names, reason)
-        values = np.where(used, values, 0)
-        return (values if (values % 1).any() else values.astype(np.int64))[self.codes]
-
-    def _decimal_mark(self, used: Array, names: Sequence[str]) -> str:
-        """Go by the cells that can be read only one way; never guess at ``1,234``."""
-        point, comma = self.vocabulary.values["."], self.vocabulary.values[","]
-        only_point = (used & np.isnan(comma) & ~np.isnan(point)).sum()
-        only_comma = (used & np.isnan(point) & ~np.isnan(comma)).sum()
-        if only_point or only_comma:
-            return "." if only_point >= only_comma else ","
-        either = used & self.vocabulary.numeric & (point != comma)
-        if self.vocabulary.point_is_decimal:
-            either &= point > comma
-        if either.any():
-            self.refuse(
-                either[self.codes],
-                names,
-                (
-                    "could be a fraction or have a thousands separator. Give "
-                    + argument("decimal", ".")
-                    + " if commas separate thousands, or "
-                    + argument("decimal", ",")
-                    + " if points do."
-                ),
-            )
-        return "."
-
-
-def _as_slice(which: Array | slice) -> Array | slice:
+def as_slice(which: Array | slice) -> Array | slice:
     """Turn a mask of one unbroken run into a slice, which numpy does not copy."""
     if isinstance(which, slice):
         return which

@@ -8,17 +8,20 @@ from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import show_some
 from ..survey._headings import is_a
-from ._cells import BLANK, Grid, Rows
+from ._cells import BLANK, Rows
+from ._grid import Grid, rectangle
 from ._margins import ROWS_SAMPLED, usual, without_footnotes, without_titles
 
 
-def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Grid]:
+def split_header(
+    rows: Rows, header: bool | None, limit: int, titled: bool = True
+) -> tuple[list[str] | None, Grid]:
     """Return the headings, if there are any, and the cells; empty columns are dropped."""
-    if header is not False:
+    if titled and header is not False:
         rows = without_titles(rows)
     rows = without_footnotes(rows)
     if not (_has_header(rows) if header is None else header):
-        grid = rows.grid(usual(rows.lengths))
+        grid = rectangle(rows, usual(rows.lengths), limit)
         return None, grid.take(columns=grid.codes.max(axis=0) != BLANK)
     headings, body = rows.texts(0), rows.only(slice(1, None))
     if not len(body):
@@ -32,7 +35,7 @@ def split_header(rows: Rows, header: bool | None) -> tuple[list[str] | None, Gri
         headings = ["", *headings]  # R writes no heading over the row names
     elif width == rows.lengths[0]:
         headings += [""] * (width - len(headings))
-    grid = body.grid(len(headings))
+    grid = rectangle(body, len(headings), limit, may_be_short=True)
     _refuse_repeats(rows, grid)
     filled = np.array([bool(name) for name in headings])
     filled[~filled] = grid.codes[:, ~filled].any(axis=0)
@@ -78,10 +81,12 @@ def _has_header(rows: Rows) -> bool:
 def _numbers_are_headings(rows: Rows) -> bool | None:
     """Judge a first row that is all numbers; None if it could be either."""
     row = rows.row(0)
-    labels_below = all(rows.row(i)[0] for i in range(1, min(len(rows), 9)))
-    blank_corner = row[0] == BLANK and labels_below
+    below = [rows.row(i)[0] for i in range(1, min(len(rows), 9))]
+    blank_corner = row[0] == BLANK and all(below)
     no_corner = len(rows) > 1 and usual(rows.lengths[1:]) == rows.lengths[0] + 1
-    if (blank_corner or no_corner) and not _repeats(row[row != BLANK]):
+    # Names below would be on this row too if it were data, so even repeats are headings.
+    names_below = rows.vocabulary.wordy[below].all()
+    if (blank_corner or no_corner) and (names_below or not _repeats(row[row != BLANK])):
         return True
     counts_up = len(row) >= 4 and (np.diff(rows.vocabulary.values["."][row]) == 1).all()
     return None if counts_up else False

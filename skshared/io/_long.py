@@ -7,103 +7,141 @@ from scipy import sparse
 from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show_some, warn
-from ..survey._headings import is_a, names_a_total, plain
-from ._cells import BLANK, Grid
+from ..survey._headings import names_a_total, plain
+from ._cells import BLANK
 from ._frame import count_frame, sample_index
-from ._names import find
+from ._grid import Grid
+from ._names import DITTO, DITTO_MARKS, find
+from ._numbers import MISSING
 from ._options import Options
-
-_ABSENT = ["absent", "notdetected", "no", "n", "false"]
-_PRESENT = ["present", "detected", "yes", "y", "true", ""]
-
-
-def _columns_of(headings: list[str], *kinds: str) -> list[int]:
-    return [
-        i for i, name in enumerate(headings) if any(is_a(kind, name) for kind in kinds)
-    ]
+from ._records import check_units, notice_unread_absences, record_counts, status_columns
+from ._roles import Columns, count_column, sample_columns, species_column
 
 
-def looks_long(headings: list[str], grid: Grid) -> bool:
-    """Tell whether a table has a column of species, and records rather than samples."""
-    headings = headings[:300]  # no long table is wider
-    species = _columns_of(headings, "species")
-    if not species or headings[0].startswith("#"):
-        return False
-    if len(headings) == 1 or (len(headings) == 3 and _columns_of(headings, "count")):
-        return True
-    cells = grid.codes[:, species[0]]
-    if not grid.vocabulary.wordy[cells].any():  # codes, or a wide table's richness
-        return len(headings) <= 8 and all(
-            _columns_of(headings, k) for k in ("sample", "count")
-        )
-    named = cells[cells != BLANK]
-    return (
-        bool(_columns_of(headings, "sample")) or len(pd.unique(named)) < len(named) / 2
-    )
-
-
-def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame:
+def read_long(columns: Columns, species: int | None, options: Options) -> pd.DataFrame:
     """Return the counts of a long table; repeated records are summed."""
-    if options.species is None:
-        (species,) = _only(headings, "species", _columns_of(headings, "species"))
-    else:
-        species = find(options.species, headings, "species")
-    sample = _sample_columns(headings, species, options)
+    headings = columns.headings
+    species = species_column(columns) if species is None else species
+    sample = sample_columns(columns, species, options)
     metadata = [find(name, headings, "metadata") for name in options.metadata]
-    status = _columns_of(headings, "status") + [
-        i
-        for i in _columns_of(headings, "presence")
-        if _said(grid, i).isin(_ABSENT + _PRESENT).all()
-    ]
-    others = [
-        i
-        for i in range(len(headings))
-        if i not in {species, *sample, *metadata, *status}
-    ]
-    grid = _without_totals(grid, [species, *sample], options)
-    counts = _record_counts(headings, grid, others, status, options)
+    status = status_columns(columns, options)
+    taken = {species, *sample, *metadata, *status}
+    others = [i for i in range(len(headings)) if i not in taken]
+    columns.grid.require_cells([species, *sample])
+    grid = _checked_labels(columns, species, sample, options)
+    count = count_column(Columns(headings, grid), species, sample, others, options)
+    if count is None and not status:
+        notice_unread_absences(columns, others)
 
-    for column in sample:
-        _require(
-            grid.codes[:, column] != BLANK,
-            grid,
-            headings,
-            column,
-            "names no sample. Fill it in.",
-        )
-    named = grid.codes[:, species] != BLANK  # a record of nothing marks an empty sample
-    _require(
-        named | (counts == 0),
-        grid,
-        headings,
-        species,
-        "names no species. Fill it in, or count it 0.",
-    )
-    rows, firsts = _number_samples(grid, sample)
-    columns, names = pd.factorize(grid.codes[named, species])
+    # A record with no species still shows that its sample was taken.
+    named = grid.codes[:, species] != BLANK
+    rows, firsts = grid.number_rows(sample)
+    records = columns = Columns(headings, grid)
+    if not named.all():
+        _notice_nameless(columns, species, ~named, count)
+        records = Columns(headings, grid.take(named))
+    counts = record_counts(records, count, status, options)
+    if count is not None:
+        check_units(records, count, counts, [*others, *metadata])
+    where, names = records.grid.distinct(species)
     # Coordinates need no sorting, and repeats are summed as the table is filled.
-    matrix = sparse.coo_array(
-        (counts[named], (rows[named], columns)), (len(firsts), len(names))
+    matrix = sparse.coo_array((counts, (rows[named], where)), (len(firsts), len(names)))
+    others = [i for i in others if i != count]
+    levels = [*sample, *metadata, *_groupings(columns, metadata, others, rows, firsts)]
+    index = sample_index(
+        [
+            (headings[i], grid.vocabulary.texts[grid.codes[firsts, i]])
+            for i in dict.fromkeys(levels)
+        ],
+        len(firsts),
     )
+    return count_frame(matrix, index, list(names), options)
+
+
+def _checked_labels(
+    columns: Columns, species: int, sample: list[int], options: Options
+) -> Grid:
+    """Return the records without totals, and refuse those whose labels say nothing."""
+    grid, texts = columns.grid, columns.grid.vocabulary.texts
+    labels = {i: pd.unique(grid.codes[:, i]).tolist() for i in (species, *sample)}
+    kept = {plain(name) for name in options.keep}
+    if totals := [
+        code
+        for code in sorted(set().union(*labels.values()))
+        if names_a_total(texts[code]) and plain(texts[code]) not in kept
+    ]:
+        warn(
+            f"Left out the records of {show_some(texts[totals])} as totals. Name it in "
+            + argument("keep")
+            + " if it is data.",
+            InputWarning,
+        )
+        grid = grid.take(np.isin(grid.codes[:, list(labels)], totals).sum(axis=1) == 0)
+    if not grid.codes[:, species].any():
+        raise ValueError(
+            f"No record names a species in {columns.names([species])}. Fill it in, or name "
+            "another column in " + argument("species") + "."
+        )
+    for i, codes in labels.items():
+        if dittos := [code for code in codes if texts[code] in DITTO_MARKS]:
+            grid.require(
+                ~np.isin(grid.codes[:, i], dittos), i, columns.headings[i], DITTO
+            )
+        if i != species and BLANK in codes:
+            filled = grid.codes[:, i] != BLANK
+            grid.require(filled, i, columns.headings[i], "names no sample. Fill it in.")
+    gaps = [
+        t
+        for t in texts[labels[species]]
+        if t.lower() in MISSING and plain(t) not in kept
+    ]
+    if gaps and columns.holds_species(species):
+        warn(
+            f"Read {show_some(gaps)} as a species. If it stands for no species, leave those "
+            "cells blank; name it in " + argument("keep") + " to confirm.",
+            InputWarning,
+        )
+    return grid
+
+
+def _notice_nameless(
+    columns: Columns, species: int, nameless: Array, count: int | None
+) -> None:
+    """Say how many records name no species; one that counts 0 just marks a sample."""
+    grid = columns.grid
+    if count is not None:
+        nameless = nameless & (
+            (grid.codes[:, count] == BLANK) | (grid.numbers(count) != 0)
+        )
+    if nameless.any():
+        warn(
+            f"Skipped {nameless.sum():,} record(s) with no species in "
+            f"{columns.names([species])}; the first is on line {grid.lines[nameless][0]}.",
+            InputWarning,
+        )
+
+
+def _groupings(
+    columns: Columns, metadata: list[int], others: list[int], rows: Array, firsts: Array
+) -> list[int]:
+    """Return the text columns that describe samples, and check those said to."""
+    grid = columns.grid
 
     def constant(column: int) -> Array:
         return grid.codes[:, column] == grid.codes[firsts, column][rows]
 
     for column in metadata:
-        _require(
+        grid.require(
             constant(column),
-            grid,
-            headings,
             column,
-            (
-                "differs from an earlier record of the same sample. Add this column to "
-                + argument("sample")
-                + ", or drop it from "
-                + argument("metadata")
-                + "."
-            ),
+            columns.headings[column],
+            "differs from an earlier record of the same sample. Add this column to "
+            + argument("sample")
+            + ", or drop it from "
+            + argument("metadata")
+            + ".",
         )
-    groupings = [
+    return [
         i
         for i in others
         if len(firsts) < len(rows)
@@ -111,157 +149,3 @@ def read_long(headings: list[str], grid: Grid, options: Options) -> pd.DataFrame
         and np.ptp(grid.codes[firsts, i])
         and constant(i).all()
     ]
-    levels = [
-        (headings[i], grid.vocabulary.texts[grid.codes[firsts, i]])
-        for i in dict.fromkeys([*sample, *metadata, *groupings])
-    ]
-    index = sample_index(levels, len(firsts))
-    return count_frame(matrix, index, list(grid.vocabulary.texts[names]), options)
-
-
-def _number_samples(grid: Grid, sample: list[int]) -> tuple[Array, Array]:
-    """Return each record's sample, numbered as first met, and each sample's first record."""
-    rows = np.zeros(len(grid.lines), np.int64)
-    for column in sample:
-        rows *= len(grid.vocabulary.texts)
-        rows += grid.codes[:, column]
-        rows, _ = pd.factorize(rows, size_hint=1024)
-    highest = np.maximum.accumulate(rows)
-    return rows, highest.searchsorted(np.arange(rows.max(initial=-1) + 1))
-
-
-def _said(grid: Grid, column: int) -> pd.Series:
-    return pd.Series(grid.texts(column)).str.casefold().str.replace(" ", "")
-
-
-def _sample_columns(headings: list[str], species: int, options: Options) -> list[int]:
-    if options.sample:
-        return [find(name, headings, "sample") for name in options.sample]
-    taken = {species, *_columns_of(headings, "count")}
-    if not (free := [i for i in range(len(headings)) if i not in taken]):
-        return []  # the records of a single sample
-    events = [i for i in free if headings[i].casefold() == "eventid"]
-    return _only(
-        [headings[i] for i in free],
-        "sample",
-        events or _columns_of(headings, "sample", "time"),
-    )
-
-
-def _without_totals(grid: Grid, columns: list[int], options: Options) -> Grid:
-    kept, texts = {plain(name) for name in options.keep}, grid.vocabulary.texts
-    labels = {code for i in columns for code in pd.unique(grid.codes[:, i]).tolist()}
-    totals = [
-        code
-        for code in sorted(labels)
-        if names_a_total(texts[code]) and plain(texts[code]) not in kept
-    ]
-    if not totals:
-        return grid
-    warn(
-        (
-            f"Left out the records of {show_some(texts[totals])} as totals. Name it "
-            "in " + argument("keep") + " if it is data."
-        ),
-        InputWarning,
-    )
-    return grid.take(np.isin(grid.codes[:, columns], totals).sum(axis=1) == 0)
-
-
-def _only(headings: list[str], role: str, candidates: list[int]) -> list[int]:
-    if len(candidates) != 1:
-        several = " (or a list of them)" if role == "sample" else ""
-        raise ValueError(
-            f"This looks like a long table, one record a row, but its {role} column is "
-            "unclear. Give "
-            + argument(role)
-            + (
-                f" one of {show_some(headings, 20)}{several}. If it is a wide table, give "
-                + argument("species_in")
-                + " instead."
-            )
-        )
-    return candidates
-
-
-def _require(
-    fine: Array, grid: Grid, headings: list[str], column: int, reason: str
-) -> None:
-    if not fine.all():
-        cells = grid.take(columns=slice(column, column + 1))
-        cells.refuse(~fine[:, None], [headings[column]], reason)
-
-
-def _count_column(
-    headings: list[str], grid: Grid, others: list[int], options: Options
-) -> int | None:
-    if isinstance(options.count, str):
-        return find(options.count, headings, "count")
-    if options.count is False:
-        return None
-    if named := [i for i in _columns_of(headings, "count") if i in others]:
-        return _only(headings, "count", named)[0]
-    numeric = [
-        headings[i]
-        for i in others
-        if grid.vocabulary.numeric[grid.codes[:, i]].mean() > 0.5
-    ]
-    advice = (
-        f"If the counts are in {show_some(numeric)}, name one in "
-        + argument("count")
-        + "; if not, give "
-        + argument("count", False)
-        + "."
-    )
-    if numeric and not options.long:
-        raise ValueError(
-            "This looks like a long table, but its count column is unclear. " + advice
-        )
-    if numeric:
-        warn("Each record was counted as one individual. " + advice, InputWarning)
-    return None
-
-
-def _record_counts(
-    headings: list[str],
-    grid: Grid,
-    others: list[int],
-    status: list[int],
-    options: Options,
-) -> Array:
-    absent = np.zeros(len(grid.lines), bool)
-    for i in status:  # Darwin Core
-        said = _said(grid, i)
-        absent |= said.isin(_ABSENT).to_numpy()
-        _require(
-            said.isin(_ABSENT + _PRESENT).to_numpy(),
-            grid,
-            headings,
-            i,
-            "is neither present nor absent. Make it one of those, or drop the record.",
-        )
-    column = _count_column(headings, grid, others, options)
-    if column is None:
-        return (~absent).astype(np.int64)
-    counts = grid.take(columns=slice(column, column + 1)).counts(
-        [headings[column]], options.decimal
-    )[:, 0]
-    _require(
-        (grid.codes[:, column] != BLANK) | absent,
-        grid,
-        headings,
-        column,
-        (
-            "is no count, and the record is not marked absent. Fill it in, or give "
-            + argument("count", False)
-            + " to count each record once."
-        ),
-    )
-    _require(
-        ~absent | (counts == 0),
-        grid,
-        headings,
-        column,
-        "is the count of a record marked absent. Correct one of them.",
-    )
-    return counts

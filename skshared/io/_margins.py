@@ -11,6 +11,7 @@ from ..survey._headings import is_a
 from ._cells import BLANK, Rows
 
 ROWS_SAMPLED = 200
+_CELLS_SAMPLED = 30
 _NOTE = re.compile(r"^[#*]|: |\S+ \S+ \S+")
 
 
@@ -29,21 +30,29 @@ class _Line:
         self.filled = int(np.count_nonzero(codes))
         self.is_number = rows.vocabulary.numeric[codes]
         self.repeats = len(np.unique(codes)) < len(codes)
-        self.start: str = rows.vocabulary.texts[codes[0]]
+        self.texts: list[str] = rows.texts(i, _CELLS_SAMPLED)
+        self.start = self.texts[0]
         self.is_comment = self.start.startswith("#") and not is_a("sample", self.start)
 
     @property
     def starts_a_table(self) -> bool:
-        """Whether the row is all numbers, or starts with a word such as "species"."""
+        """Whether the row is all numbers, starts with "species", or heads a long table."""
+        heads_records = not self.is_comment and all(
+            any(is_a(kind, text) for text in self.texts)
+            for kind in ("sample", "species")
+        )
         return self.filled > 1 and (
-            self.is_number.sum() == self.filled or is_a("species", self.start)
+            self.is_number.sum() == self.filled
+            or is_a("species", self.start)
+            or heads_records
         )
 
     @property
     def has_corner_word(self) -> bool:
         """Whether the row starts as a header does; "plot.no" starts a row of data."""
-        return is_a("species", self.start) or (
-            is_a("sample", self.start) and not is_a("n_units", self.start)
+        english = bool(self.is_number.any())  # "Ort" over numbers may well be a place
+        return is_a("species", self.start, english) or (
+            is_a("sample", self.start, english) and not is_a("n_units", self.start)
         )
 
 

@@ -6,8 +6,9 @@ import pandas as pd
 from .._utils._advice import argument
 from .._utils._messages import show_some
 from ._cells import Rows
+from ._file import File
 from ._frame import count_frame
-from ._options import Options
+from ._grid import rectangle
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -20,8 +21,9 @@ def _declares_its_length(rows: Rows, i: int) -> bool:
     return rows.texts(i, 3)[2:] == [str(len(rows.row(i)) - 3)]
 
 
-def mothur_rows(rows: Rows, named_shared: bool) -> Rows | None:
+def _shared_rows(file: File) -> Rows | None:
     """Return the rows from the header on if this is a shared file, else None."""
+    rows, named_shared = file.rows, ".shared" in file.path.suffixes
     for i in range(min(len(rows), 10)):
         if _is_header(rows.texts(i, 3)):
             return rows.only(slice(i, None))
@@ -33,8 +35,15 @@ def mothur_rows(rows: Rows, named_shared: bool) -> Rows | None:
     )
 
 
-def read_mothur(rows: Rows, label: str | None, options: Options) -> pd.DataFrame:
+def recognises(file: File) -> bool:
+    """Tell whether the file is a shared file."""
+    return _shared_rows(file) is not None
+
+
+def read(file: File) -> pd.DataFrame:
     """Return the counts of one label. Labels cluster the same reads, so never add up."""
+    rows, options, label = _shared_rows(file), file.options, file.options.label
+    assert rows is not None
     members: dict[str, list[int]] = {}
     headers: dict[str, list[str]] = {}
     header = None
@@ -64,7 +73,7 @@ def read_mothur(rows: Rows, label: str | None, options: Options) -> pd.DataFrame
     names = headers.get(label, [])
     if len(names) != width:
         names = [f"Otu{i:0{len(str(width))}}" for i in range(1, width + 1)]
-    grid = chosen.grid(width + 3)
+    grid = rectangle(chosen, width + 3, options.max_bytes)
     counts = grid.take(columns=slice(3, None)).counts(names, options.decimal)
     return count_frame(
         counts, pd.Index(list(grid.texts(1)), name="Group"), names, options

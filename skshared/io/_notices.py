@@ -6,14 +6,28 @@ import pandas as pd
 from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show_some, warn
-from ..survey._headings import is_a, looks_like_metadata, names_a_species, plain
+from ..survey._headings import (
+    is_a,
+    is_lineage,
+    looks_like_metadata,
+    names_a_species,
+    plain,
+)
 from ._axis import Axis
-from ._cells import BLANK, Grid
+from ._cells import BLANK
+from ._grid import Grid
+from ._names import DITTO, DITTO_MARKS
+
+_REMAINDERS = {"unclassified", "unassigned", "unknown", "other", "others"}
 
 
 def check_names(species: Axis, samples: Axis) -> None:
-    """Refuse blank names and repeated species."""
+    """Refuse ditto marks, blank names and repeated species."""
     for what, axis in (("species", species), ("sample", samples)):
+        if dittos := [i for i, name in axis.named() if name in DITTO_MARKS]:
+            raise ValueError(
+                f"The {what} of {axis.place} {axis.places[dittos[0]]} {DITTO}"
+            )
         if blank := [i for i, name in axis.named() if not name]:
             raise ValueError(
                 f"The {what} of {axis.place} {axis.places[blank[0]]} has no name. Give it one "
@@ -62,10 +76,14 @@ def notice_odd_names(species: Axis) -> None:
     """Remark on one-word labels at either end of a list of binomials."""
     names = [name for _, name in species.named()]
     ends = list(dict.fromkeys(names[:10] + names[-10:]))
+    lineages = 2 * sum(map(is_lineage, ends)) >= len(ends)
     odd = [
         n
         for n in ends
-        if n.isalpha() and not names_a_species(n) and plain(n) not in species.kept
+        if (n.isalpha() or (lineages and not {*n} & {*";|"}))
+        and not names_a_species(n)
+        and plain(n) not in species.kept
+        and not (lineages and plain(n) in _REMAINDERS)
     ]
     if odd and sum(map(names_a_species, ends)) >= max(2, len(ends) / 2):
         warn(
@@ -114,16 +132,33 @@ def notice_unnamed_summaries(counts: Array, species: Axis, samples: Axis) -> Non
         ):
             suspects[first] = "a number of sampling units"
         for i, guess in suspects.items():
-            name = axis.name_of(i) or f"number {axis.places[i]}"
-            if plain(name) not in species.kept:
-                warn(
-                    (
-                        f"The {axis.kind} {name!r} was read as counts, but looks like {guess}. "
-                        "Name it in "
-                        + argument("metadata")
-                        + " to leave it out, or in "
-                        + argument("keep")
-                        + " to confirm."
-                    ),
-                    InputWarning,
-                )
+            axis.doubt(i, guess)
+
+
+def notice_subtotals(counts: Array, species: Axis) -> None:
+    """Remark on species that are each the sum of those that follow, as families are."""
+    if len(counts) < 2 or counts.shape[1] < 5:
+        return
+    # Unequal weights, so that equal sums are equal in every sample.
+    sums = np.sqrt(np.arange(2, 2 + len(counts[:20]))) @ counts[:20]
+    running, heads, at = np.cumsum(sums), [], 0
+    while at < len(sums):
+        end = int(running.searchsorted((running[at] + sums[at]) * (1 + 1e-12), "right"))
+        if end == at + 1 or not np.isclose(
+            running[end - 1] - running[at], sums[at], 1e-9, 0
+        ):
+            return
+        heads.append(at)
+        at = end
+    if 2 <= len(heads) < len(sums) / 2 and counts[:20].max() > 2:
+        names = [species.name_of(i) for i in np.flatnonzero(species.is_data)[heads]]
+        if not any(is_lineage(name) or plain(name) in species.kept for name in names):
+            warn(
+                f"Read {show_some(names)} as species, but each is the sum of those that "
+                "follow it. Name them in "
+                + argument("metadata")
+                + " to leave them out, or in "
+                + argument("keep")
+                + " to confirm.",
+                InputWarning,
+            )

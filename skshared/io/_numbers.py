@@ -11,6 +11,10 @@ MISSING = frozenset(
 )
 
 
+TRUE = frozenset({"true", "t", "verdadero", "verdadeiro", "vrai", "wahr"})
+FALSE = frozenset({"false", "f", "falso", "faux", "falsch"})
+
+
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     separator = rf"[{thousands}'\u2019 \u00a0\u202f\u2009]"
     grouped = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
@@ -42,6 +46,11 @@ def readings(texts: Array) -> dict[str, Array]:
         elif text and not text[0].isalpha():
             point[i], comma[i] = parse(text, "."), parse(text, ",")
     return {".": point, ",": comma}
+
+
+def is_truth(text: str) -> bool:
+    """Tell whether a cell is TRUE or FALSE, as R or a spreadsheet writes them."""
+    return text.lower() in TRUE or text.lower() in FALSE
 
 
 def is_number(text: str) -> bool:

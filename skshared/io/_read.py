@@ -1,5 +1,6 @@
 """``read_counts``: one entry point for every file format."""
 
+import warnings
 from collections.abc import Sequence
 from numbers import Integral
 from os import PathLike
@@ -8,35 +9,34 @@ from pathlib import Path
 import pandas as pd
 
 from .._utils._advice import argument, message_of
+from .._utils._messages import warn
 from .._utils._sklearn import (
     NON_NEGATIVE_INTEGER,
     POSITIVE_INTEGER,
     StrOptions,
     check_arguments,
 )
-from ._binomials import join_genus
-from ._biom import HDF5_SIGNATURE, read_biom
-from ._cells import Rows
-from ._delimited import split_text
-from ._excel import read_sheet
-from ._header import split_header
-from ._long import looks_long, read_long
-from ._mothur import mothur_rows, read_mothur
+from ._combine import combine
+from ._file import File
+from ._formats import read_file
 from ._options import Options
-from ._source import decode, feature_table_or_workbook, read_bytes
-from ._wide import read_wide
+from ._ranks import RANKS, rank_named
+from ._sample_data import join_sample_data
 
 Names = str | Sequence[str] | None
+FilePath = str | PathLike[str]
 
 
 def read_counts(
-    path: str | PathLike[str],
+    path: FilePath | Sequence[FilePath],
     *,
     species_in: str | None = None,
     metadata: Names = None,
-    sample: Names = None,
-    species: str | None = None,
+    metadata_file: FilePath | None = None,
+    sample: Names | bool = None,
+    species: Names = None,
     count: str | bool | None = None,
+    rank: str | None = None,
     label: str | None = None,
     sheet: str | int | None = None,
     keep: Names = None,
@@ -51,25 +51,35 @@ def read_counts(
     r"""Read a table of species counts as it is.
 
     Wide and long tables (delimited text or xlsx), mothur shared files, classic OTU
-    tables, BIOM 1.0 and 2.1 and QIIME 2 artifacts are told apart by content, gzipped or
-    not. Where a file is ambiguous, the error names the argument that settles it. Names
-    given here match whatever their case and spacing.
+    tables, BIOM 1.0 and 2.1, QIIME 2 artifacts, h5ad files, Darwin Core archives,
+    Kraken, Bracken and MetaPhlAn output and clonotype tables are told apart by content,
+    gzipped, zipped or not.
+
+    Where a file is ambiguous, the error names the argument that settles it.
+    Names given here match whatever their case and spacing.
 
     Parameters
     ----------
-    path : str or path
-        A local file.
+    path : str or path, or a list of them
+        A local file. Several give one table, with their species matched by name.
     species_in : {"rows", "columns"}, optional
         Where a wide table has its species.
     metadata : str or list of str, optional
         Columns (or rows) that are not species. Like text columns they become index
-        levels, ready for ``groups=``. For BIOM, the sample metadata to keep.
-    sample : str or list of str, optional
-        The column, or columns, that name the sample in a long table.
-    species : str, optional
-        The column that names the species in a long table.
+        levels, ready for ``groups=``. For BIOM and h5ad, the sample metadata to keep.
+    metadata_file : str or path, optional
+        A table with a row for each sample. Its columns join the index, matched by
+        sample name; a warning lists the names that do not match.
+    sample : str, list of str or False, optional
+        The column, or columns, that name the sample in a long table. False reads the
+        file as one sample, named after it.
+    species : str or list of str, optional
+        The column, or columns, that name the species: in a long table, or in a wide
+        one with ``species_in="rows"``.
     count : str or False, optional
         The column of counts in a long table; False counts each record once.
+    rank : str, optional
+        The rank to read where taxa have ranks, such as "genus". By default, species.
     label : str, optional
         Which label of a mothur file to read, such as "0.03".
     sheet : str or int, optional
@@ -89,7 +99,7 @@ def read_counts(
     sparse : bool, default=False
         Return sparse columns. BIOM files and long tables are then never made dense.
     max_bytes : int, default=2**30
-        Refuse a file larger than this, decompressed.
+        Refuse a file larger than this, decompressed. The other limits scale with it.
 
     Returns
     -------
@@ -112,12 +122,14 @@ def read_counts(
     names = [str, list, tuple, pd.Index, None]
     check_arguments(
         "read_counts",
-        path=(path, [str, PathLike]),
+        path=(path, [str, PathLike, list, tuple]),
+        metadata_file=(metadata_file, [str, PathLike, None]),
+        rank=(rank, [str, None]),
         species_in=(species_in, [StrOptions({"rows", "columns"}), None]),
         metadata=(metadata, names),
-        sample=(sample, names),
+        sample=(sample, [*names, "boolean"]),
         keep=(keep, names),
-        species=(species, [str, None]),
+        species=(species, names),
         count=(count, [str, "boolean", None]),
         label=(label, [str, None]),
         sheet=(sheet, [str, Integral, None]),
@@ -133,100 +145,80 @@ def read_counts(
             argument("delimiter")
             + f" must be one character, such as ';', but got {delimiter!r}."
         )
-    options = Options(
-        species_in,
-        _listed(metadata),
-        _listed(keep),
-        _listed(sample),
-        species,
-        count,
-        header,
-        decimal,
-        sparse,
-        max_bytes,
-    )
-    path = Path(path).expanduser()
-    try:
-        content = _open(
-            read_bytes(path, max_bytes),
-            sheet,
-            skip_rows,
-            delimiter,
-            encoding,
-            max_bytes,
+    if rank is not None and not rank_named(rank):
+        raise ValueError(
+            argument("rank")
+            + f" must be one of {', '.join(RANKS.values())}, but got {rank!r}."
         )
-        return _interpret(content, ".shared" in path.suffixes, label, options)
+    if sample is True:
+        raise ValueError(
+            "Give "
+            + argument("sample")
+            + " the name of a column, or "
+            + argument("sample", False)
+            + " if the file is one sample."
+        )
+    paths = _paths(path)
+    options = Options(
+        max_bytes=max_bytes,
+        species_in=species_in,
+        metadata=_listed(metadata),
+        keep=_listed(keep),
+        sample=_listed(sample),
+        one_sample=sample is False,
+        species=_listed(species),
+        count=count,
+        rank=rank and rank_named(rank),
+        label=label,
+        sheet=sheet,
+        header=header,
+        skip_rows=skip_rows,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sparse=sparse,
+        several_files=len(paths) > 1,
+    )
+    if isinstance(path, list | tuple):
+        frame = combine([_read_among_others(p, options) for p in paths], paths, options)
+    else:
+        frame = _read(paths[0], options)
+    if metadata_file is None:
+        return frame
+    return join_sample_data(frame, Path(metadata_file).expanduser(), max_bytes)
+
+
+def _listed(names: Names | bool) -> list[str]:
+    if isinstance(names, str):
+        return [names]
+    return list(map(str, names)) if isinstance(names, Sequence | pd.Index) else []
+
+
+def _paths(given: FilePath | Sequence[FilePath]) -> list[Path]:
+    listed = [given] if isinstance(given, str | PathLike) else given
+    if not listed:
+        raise ValueError("The list of paths is empty. Check the pattern that made it.")
+    paths: dict[Path, Path] = {}
+    for item in listed:
+        check_arguments("read_counts", path=(item, [str, PathLike]))
+        path = Path(item).expanduser()
+        if paths.setdefault(path.resolve(), path) is not path:
+            raise ValueError(f"{path} is given twice. Name each file once.")
+    return list(paths.values())
+
+
+def _read(path: Path, options: Options) -> pd.DataFrame:
+    try:
+        return read_file(File.open(path, options))
     except ValueError as error:
         raise ValueError(f"{path.name}: " + message_of(error)) from error.__cause__
 
 
-def _listed(names: Names) -> list[str]:
-    return (
-        [names]
-        if isinstance(names, str)
-        else []
-        if names is None
-        else list(map(str, names))
-    )
-
-
-def _open(
-    content: bytes,
-    sheet: str | int | None,
-    skip_rows: int,
-    delimiter: str | None,
-    encoding: str | None,
-    limit: int,
-) -> Rows | bytes | str:
-    """Return a table's rows, or a BIOM file's bytes or text."""
-    if content.startswith(b"PK\x03\x04"):
-        inner = feature_table_or_workbook(content, limit)
-        if inner is None:
-            return read_sheet(content, sheet, skip_rows, limit)
-        content = inner
-    _refuse_unused("sheet", sheet is not None, "xlsx workbooks")
-    if content.startswith(HDF5_SIGNATURE):
-        return content
-    text = decode(content, encoding)
-    return (
-        text
-        if text[:100].lstrip().startswith("{")
-        else split_text(text, delimiter, skip_rows)
-    )
-
-
-def _interpret(
-    content: Rows | bytes | str, named_shared: bool, label: str | None, options: Options
-) -> pd.DataFrame:
-    if isinstance(content, Rows) and not len(content):
-        raise ValueError("The file holds no table. Check that it was saved whole.")
-    shared = mothur_rows(content, named_shared) if isinstance(content, Rows) else None
-    _refuse_unused("label", label is not None and shared is None, "mothur shared files")
-    if shared is not None or not isinstance(content, Rows):
-        for name in ("sample", "species", "count"):
-            _refuse_unused(
-                name, getattr(options, name) not in (None, []), "long tables"
-            )
-    if not isinstance(content, Rows):
-        return read_biom(content, options)
-    if shared is not None:
-        _refuse_unused("metadata", bool(options.metadata), "files that hold some")
-        return read_mothur(shared, label, options)
-    _refuse_unused(
-        "species_in", options.long and options.species_in is not None, "wide tables"
-    )
-    headings, grid = split_header(content, True if options.long else options.header)
-    if headings:
-        headings, grid = join_genus(headings, grid)
-    if headings and (
-        options.long or (not options.species_in and looks_long(headings, grid))
-    ):
-        return read_long(headings, grid, options)
-    return read_wide(headings, grid, options)
-
-
-def _refuse_unused(name: str, unused: bool, purpose: str) -> None:
-    if unused:
-        raise ValueError(
-            argument(name) + f" is only for {purpose}. Leave it out for this one."
-        )
+def _read_among_others(path: Path, options: Options) -> pd.DataFrame:
+    """Read a file, with its name in every notice."""
+    with warnings.catch_warnings(record=True, action="always") as notices:
+        frame = _read(path, options)
+    for notice in notices or []:
+        assert isinstance(notice.message, Warning)
+        warn(f"{path.name}: " + message_of(notice.message), notice.category)
+    return frame

@@ -13,10 +13,12 @@ _CHUNK_BYTES = 2**21
 _WORD = 8
 _LONGEST_COMPARED = 8 * _WORD
 _MASKS = np.array([256**n - 1 for n in range(_WORD + 1)], np.uint64)
-_QUOTED_WHOLE = re.compile(r' *"([^"]*)" *')
+QUOTED_WHOLE = re.compile(r' *"([^"]*)" *')
 
 
-def scan(text: str, delimiter: str) -> tuple[list[str], Array, Array] | None:
+def scan(
+    text: str, delimiter: str, quoted: bool = True
+) -> tuple[list[str], Array, Array] | None:
     """Return the distinct texts (blank first), each cell's code, and each line's length.
 
     Return None where a real CSV parser is needed: for runs of spaces, and for quotes
@@ -50,10 +52,10 @@ def scan(text: str, delimiter: str) -> tuple[list[str], Array, Array] | None:
         start = stop
     texts = [cell.decode() for cell in known]
     for i, cell in enumerate(texts):
-        if '"' in cell:
-            if not (quoted := _QUOTED_WHOLE.fullmatch(cell)):
+        if quoted and '"' in cell:
+            if not (whole := QUOTED_WHOLE.fullmatch(cell)):
                 return None
-            texts[i] = quoted[1]
+            texts[i] = whole[1]
     return texts, np.concatenate(codes), np.concatenate(lengths)
 
 

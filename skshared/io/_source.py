@@ -3,13 +3,17 @@
 import codecs
 import gzip
 import io
-import zipfile
 import zlib
+from collections import deque
+from collections.abc import Iterator
 from pathlib import Path
 
 from .._utils._advice import argument
 from .._utils._messages import InputWarning, warn
+from ._limits import check_size, check_text
 
+_CHUNK_BYTES = 2**22
+_CHUNKS_JUDGED = 8
 _MARKS = [  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,61 +27,46 @@ _NOT_A_TABLE = (
 )
 
 
-def check_size(n_bytes: int, limit: int) -> None:
-    """Refuse content over the limit."""
-    if n_bytes > limit:
-        raise ValueError(
-            f"The content takes at least {n_bytes:,} bytes uncompressed, over the "
-            f"limit of {limit:,}. Raise "
-            + argument("max_bytes")
-            + " if you trust the file and have the memory."
-        )
-
-
 def read_bytes(path: Path, limit: int) -> bytes:
     """Return the file's content, gunzipped if need be."""
     check_size(path.stat().st_size, limit)
+    content = io.BytesIO()
     with path.open("rb") as file:
-        content = _read_up_to(file, limit)
-    if not content.startswith(b"\x1f\x8b"):
-        return content
+        content.writelines(_chunks(file, limit))
+    return gunzip(content.getvalue(), limit)
+
+
+def gunzip(packed: bytes, limit: int) -> bytes:
+    """Return gzip data expanded, and any other as they are."""
+    if not packed.startswith(b"\x1f\x8b"):
+        return packed
+    content = io.BytesIO()
     try:
-        with gzip.open(io.BytesIO(content)) as file:
-            return _read_up_to(file, limit)
+        with gzip.open(io.BytesIO(packed)) as file:
+            if _last_size(packed) > limit:
+                deque(_chunks(file, limit), maxlen=0)  # measure it, and keep nothing
+                file.seek(0)
+            for i, chunk in enumerate(_chunks(file, limit), 1):
+                content.write(chunk)
+                if i == _CHUNKS_JUDGED and b"\0" not in chunk:  # text, so far
+                    check_text(content.getvalue(), limit)
     except (EOFError, OSError, zlib.error) as error:
         raise ValueError(
             f"The gzip data are cut off or damaged ({error}). Copy the file again."
         ) from error
-
-
-def _read_up_to(file: io.BufferedIOBase, limit: int) -> bytes:
-    content = io.BytesIO()
-    while chunk := file.read(2**22):
-        check_size(content.tell() + len(chunk), limit)
-        content.write(chunk)
     return content.getvalue()
 
 
-def feature_table_or_workbook(content: bytes, limit: int) -> bytes | None:
-    """Return the BIOM file inside a QIIME 2 artifact, or None for a workbook."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            # zipfile never gives more than a member declares, so this bound holds.
-            check_size(sum(member.file_size for member in archive.infolist()), limit)
-            names = archive.namelist()
-            if "xl/workbook.xml" in names:
-                return None
-            for name in names:
-                if name.split("/")[1:] == ["data", "feature-table.biom"]:
-                    return archive.read(name)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise ValueError(
-            f"The archive is cut off, damaged or encrypted ({error}). Copy it again."
-        ) from error
-    raise ValueError(
-        "This zip archive is neither an xlsx workbook nor a QIIME 2 feature table "
-        "(<uuid>/data/feature-table.biom). Unzip it, and read the table inside."
-    )
+def _last_size(packed: bytes) -> int:
+    """Return the size that gzip data claim; that of a cut-off file is noise."""
+    return int.from_bytes(packed[-4:], "little")
+
+
+def _chunks(file: io.BufferedIOBase, limit: int) -> Iterator[bytes]:
+    size = 0
+    while chunk := file.read(_CHUNK_BYTES):
+        check_size(size := size + len(chunk), limit)
+        yield chunk
 
 
 def decode(content: bytes, encoding: str | None) -> str:
@@ -96,11 +85,16 @@ def decode(content: bytes, encoding: str | None) -> str:
                 "off; otherwise give the right " + argument("encoding") + "."
             ) from error
         text = _from_code_page(content, error.start)
-    if "\0" in text:
+    if "\0" in text and not _are_strays(text.count("\0"), len(text)):
         raise ValueError(_NOT_A_TABLE)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _are_strays(n_controls: int, length: int) -> bool:
+    """Tell slips from binary data, where a few bytes in a hundred are controls."""
+    return n_controls <= 3 + length / 1000
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -115,7 +109,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes, first_odd_byte: int) -> str:
-    if any(bytes([control]) in content for control in range(9)):
+    n_controls = len(content) - len(content.translate(None, bytes(range(9))))
+    if not _are_strays(n_controls, len(content)):
         raise ValueError(_NOT_A_TABLE)
     mended = content.decode("utf-8", "replace")
     if len(mended) - len(mended.encode("ascii", "ignore")) > 2 * mended.count("\ufffd"):

@@ -1,6 +1,7 @@
 """The words of headings and labels, and what they say about their place in a table."""
 
 import re
+import unicodedata
 
 _METADATA_WORDS = """
     altitude area aspect block canopy conductivity coverage date day depth distance
@@ -31,6 +32,20 @@ _KINDS = {
         "count": "counts?|abundance|individuals|individualcount|organismquantity|quantity|"
         "reads|number|n|freq|frequency",
         "status": "occurrencestatus",
+        "event": "submissionid|checklist(id)?|samplingeventidentifier",
+        "quantity_type": "(organism)?quantity(type|units?)|(count|abundance)(type|units?)",
+        "unit": "(measurement|measure)?(units?|type)|measure|metric",
+        "serial": "n|number",
+        "rank": "(tax(on|onomy|onomic)?)?(rank|level|lvl)(code)?",
+        "taxon_id": "(ncbi|gbif|itis|worms|accepted|valid|parent)*(tsn|"
+        "(tax|taxon|taxa|taxonomy|taxonomic|species|spp?|genus|family|cladetax|aphia|"
+        "usage|z?otu|asv|feature|ncbi|gbif|itis|worms|ott|eol)"
+        "(ids?|key|code|no|nr|number|order)(accepted)?)",
+        "trait": "(veg(etation)?)?(layer|stratum)|(body|seed|seq|sequence|genome)?"
+        "(length|size|mass|weight)(mm|cm|g|kg|mg|bp)?|height|trophic(level)?|confidence|"
+        "p?ident(ity)?|similarity|evalue|(bit)?score|bootstrap|rank|id|key|code",
+        "notes": "read(me)?(first)?|notes?|info(rmation)?|about|legend|key|metadata|"
+        "description|instructions|documentation|datadictionary|codebook|licen[cs]e|citation",
         "presence": "status|presen(t|ce)(absen(t|ce))?|occurrence|detected|found|observed|seen",
         "genus": "genus",
         "taxonomy": "taxonomy|(consensus)?lineage|kingdom|phylum|class|order|family|genus",
@@ -45,6 +60,36 @@ _KINDS = {
         "(sampling)?(plot|quadrat|unit)(s|no|count)",
     }.items()
 }
+# Spanish, Portuguese, French and German, without their accents.
+_PREFIX = (
+    r"((id|cod|codigo|code|no|num|numero|nombre|nome|nom)(de|del|da|do|du|dela)?)?"
+)
+_TRANSLATIONS = {
+    kind: re.compile(pattern)
+    for kind, pattern in {
+        "sample": f"{_PREFIX}((sub)?parcela|sitio|muestra|punto|estacion|localidad|lugar|"
+        "cuadrante|cuadricula|transecto|trampa|amostra|ponto|estacao|local|localidade|"
+        "armadilha|unidadeamostral|parcelle|placette|echantillon|localite|lieu|piege|"
+        "site|station|releve|standort|fundort|ort|probe|probestelle|parzelle|aufnahme|"
+        "(probe|untersuchungs)?fla?e?che|transekt|falle)(s|n)?(id|nr|nummer)?",
+        "time": "ano|anio|mes|dia|fecha|data|temporada|annee|mois|jour|saison|jahr|monat|datum",
+        "species": f"{_PREFIX}(especies?|especes?|taxon)|(nombre|nome)cientifico|"
+        "nom(scientifique|latin)|art(en|name)?|spezies|(wiss|wissenschaftlicher)(art)?name",
+        "count": "abundancia|cantidad|conteo|recuento|numero|quantidade|contagem|abondance|"
+        "effectifs?|quantite|nombre|nb|anzahl|abundanz|haufigkeit|individuenzahl|"
+        "((n|no|nb|num|numero|nombre|anzahl)(de?|der)?)?(individuos|individus|individuen)",
+        "presence": "presencia|presenca|presente|vorhanden|prasenz|nachweis",
+        "serial": "numero",
+        "covariate": "latitud|longitud|altitud|profundidade?|profondeur|tiefe|"
+        "temperatura|temperatur|elevacion|salinidade?|salinite",
+        "trait": "estrato|capa|camada|strate|schicht",
+        "genus": "genero|genre|gattung",
+        "remarks": "notas?|observaciones|observacoes|comentarios?|remarques?|bemerkung(en)?",
+        "notes": "leeme|leiame|lisezmoi|liesmich|notas|hinweise|metadatos|metadados|"
+        "metadonnees|metadaten|legende|leyenda|legenda",
+    }.items()
+}
+_LINEAGE = re.compile(r"([a-z]{1,2}|d_\d+)__.*|.*;\s*__|([a-z][^;]*;){2,}[^;]*")
 _PUNCTUATION = re.compile(r"[\W_]")
 _LATIN_ENDING = "a|ae|i|is|us|um|ens|ans|oides|ex|ix|ax|or|on|ale|ense|are|fer|ops|ys"
 _BINOMIAL = re.compile(
@@ -78,9 +123,39 @@ def plain(label: object) -> str:
     return "".join(str(label).casefold().replace("_", " ").split())
 
 
-def is_a(kind: str, name: str) -> bool:
-    """Tell whether a heading is one of the usual names for a kind of column."""
-    return bool(_KINDS[kind].fullmatch(_PUNCTUATION.sub("", name.casefold())))
+def is_a(kind: str, name: str, english: bool = False) -> bool:
+    """Tell whether a heading is one of the usual names for a kind of column.
+
+    ``english`` leaves out the translations, some of which are species' codes too.
+    """
+    name = _PUNCTUATION.sub("", name.casefold())
+    if _KINDS[kind].fullmatch(name):
+        return True
+    if english or kind not in _TRANSLATIONS:
+        return False
+    return bool(_TRANSLATIONS[kind].fullmatch(unaccented(name)))
+
+
+def unaccented(text: str) -> str:
+    """Drop the accents of Latin letters."""
+    if text.isascii():
+        return text
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(c for c in letters if not unicodedata.combining(c))
+
+
+def is_lineage(label: str) -> bool:
+    """Tell whether a label is a path of taxa, such as ``d__Bacteria;p__Bacillota``."""
+    return ("__" in label or ";" in label) and bool(_LINEAGE.fullmatch(label.lower()))
+
+
+def is_one_of_the_codes(name: str, others: list[str]) -> bool:
+    """Tell whether a short word is written like most others: ANO beside POA and URT."""
+    alike = [
+        other.isalpha() and (len(other), other.isupper()) == (len(name), name.isupper())
+        for other in others[:50]
+    ]
+    return len(name) <= (6 if name.isupper() else 3) and 2 * sum(alike) > len(alike)
 
 
 def names_a_total(label: str) -> bool:
@@ -93,9 +168,9 @@ def names_a_total(label: str) -> bool:
 
 
 def names_a_species(label: str) -> bool:
-    """Tell whether a label is a Latin binomial or an OTU identifier."""
+    """Tell whether a label is a Latin binomial, an OTU identifier or a lineage."""
     lower = label.lower()
-    if _OTU_ID.fullmatch(lower):
+    if _OTU_ID.fullmatch(lower) or is_lineage(label):
         return True
     # "Santa Maria" and "Upper area" are places.
     return (

@@ -77,6 +77,13 @@ def as_table(data: Any, name: str) -> Table:
             f"Expected counts per species (1-D) or a table of samples by species (2-D) "
             f"for {name}, but got {values.ndim} dimensions ({type(data).__name__})."
         )
+    return labelled_table(values, rows, species, name)
+
+
+def labelled_table(
+    values: Any, rows: pd.Index | None, species: pd.Index | None, name: str
+) -> Table:
+    """Check a dense or sparse array of one or two dimensions, and its labels."""
     if species is not None:
         species = check_species_labels(species, name)
     table = Table(sparse.csr_array((0, 0)), rows, species, name, values.ndim == 1)
@@ -131,12 +138,45 @@ def own_name(data: Any) -> Hashable:
 
 def polars_to_pandas(frame: Any) -> pd.DataFrame:
     """Convert without pyarrow, which polars' own ``to_pandas`` needs."""
+    if hasattr(frame, "collect"):
+        frame = frame.collect()
+    # numpy has no 128-bit integers. Beyond 2**53 a count is refused, so a float will do.
+    if wide := {name for name, dtype in frame.schema.items() if _is_128_bit(dtype)}:
+        frame = frame.with_columns(_narrowed(frame[name]) for name in wide)
     if (
         all(dtype.is_integer() for dtype in frame.dtypes)
         and len(set(frame.dtypes)) == 1
     ):
         return pd.DataFrame(frame.to_numpy(), columns=frame.columns)
     return pd.DataFrame({column.name: column.to_numpy() for column in frame})
+
+
+def _is_128_bit(dtype: Any) -> bool:
+    return str(dtype).endswith("Int128")
+
+
+def _narrowed(column: Any) -> Any:
+    whole = column.cast(int, strict=False)
+    return whole if whole.null_count() == column.null_count() else column.cast(float)
+
+
+def is_polars_frame(data: Any) -> bool:
+    """Tell a polars DataFrame or LazyFrame, without making a lazy one resolve its plan."""
+    return library_of(data) == "polars" and hasattr(type(data), "dtypes")
+
+
+def _unwrap_anndata(data: Any, name: str) -> tuple[Any, pd.Index, pd.Index]:
+    values = data.to_memory().X if data.isbacked else data.X
+    if values is None:
+        raise ValueError(
+            f"The AnnData object of {name} has no X. Pass a layer, as in "
+            "data.to_df('counts')."
+        )
+    return (
+        values if sparse.issparse(values) else np.asarray(values),
+        data.obs_names,
+        data.var_names,
+    )
 
 
 def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None]:
@@ -152,7 +192,11 @@ def _unwrap(data: Any, name: str) -> tuple[Any, pd.Index | None, pd.Index | None
         return data.to_numpy(), None, data.index
     if isinstance(data, pd.DataFrame):
         return _frame_values(data), data.index, data.columns
-    if library_of(data) == "polars" and hasattr(data, "dtypes"):
+    if library_of(data) == "anndata" and hasattr(data, "obs_names"):
+        return _unwrap_anndata(data, name)
+    if library_of(data) == "polars" and _is_128_bit(getattr(data, "dtype", None)):
+        data = _narrowed(data)
+    if is_polars_frame(data):
         values, _, species = _unwrap(polars_to_pandas(data), name)
         return values, None, species
     if library_of(data) == "biom":

@@ -1,4 +1,6 @@
-"""A reader of content rather than paths."""
+"""Readers of content rather than paths."""
+
+import warnings
 
 import pytest
 
@@ -6,11 +8,30 @@ import skshared as sk
 
 
 @pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("files") / "survey.dat"
+def save(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("files")
 
-    def read(content, **options):
+    def save(content, name="survey.dat"):
+        (path := folder / name).parent.mkdir(exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return sk.read_counts(path, **options)
+        return path
 
-    return read
+    return save
+
+
+@pytest.fixture(scope="module")
+def read(save):
+    return lambda content, **options: sk.read_counts(save(content), **options)
+
+
+@pytest.fixture(scope="module")
+def heard(read):
+    """Return the table, and all its notices as one text."""
+
+    def heard(content, **options):
+        with warnings.catch_warnings(record=True) as notices:
+            warnings.simplefilter("always", sk.InputWarning)
+            table = read(content, **options)
+        return table, " ".join(str(notice.message) for notice in notices)
+
+    return heard

@@ -3,6 +3,9 @@
 import io
 import zipfile
 
+import biom
+import h5py
+import numpy as np
 import openpyxl
 
 SPECIES = ["Poa annua", "Urtica dioica", "Carex nigra"]
@@ -47,7 +50,36 @@ def workbook(**sheets):
     return content.getvalue()
 
 
-def zipped(name, content):
+def zipped(files):
     with zipfile.ZipFile(archive := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as file:
-        file.writestr(name, content)
+        for name, content in files.items():
+            file.writestr(name, content)
     return archive.getvalue()
+
+
+def size(table):
+    """Return the numbers of samples and species, and the total."""
+    return *table.shape, table.to_numpy().sum()
+
+
+def tabbed(*lines):
+    """Write lines whose cells are parted by two spaces as a tab table."""
+    return "".join(line.replace("  ", "\t") + "\n" for line in lines)
+
+
+def biom_files(counts):
+    table = biom.Table(
+        np.transpose(counts),
+        SPECIES,
+        SAMPLES,
+        None,
+        [{"soil": s} for s in "aba"],
+        type="OTU table",
+    )
+    with h5py.File(hdf5 := io.BytesIO(), "w") as file:
+        table.to_hdf5(file, "tests")
+    return (
+        table.to_json("tests"),
+        hdf5.getvalue(),
+        zipped({"1-2/data/feature-table.biom": hdf5.getvalue()}),
+    )

@@ -1,31 +1,9 @@
 """BIOM files and QIIME 2 artifacts."""
 
-import io
-
-import biom
-import h5py
 import numpy as np
 import pytest
 
-from .files import COUNTS, SAMPLES, SPECIES, assert_is_the_table, zipped
-
-
-def biom_files(counts):
-    table = biom.Table(
-        np.transpose(counts),
-        SPECIES,
-        SAMPLES,
-        None,
-        [{"soil": s} for s in "aba"],
-        type="OTU table",
-    )
-    with h5py.File(hdf5 := io.BytesIO(), "w") as file:
-        table.to_hdf5(file, "tests")
-    return (
-        table.to_json("tests"),
-        hdf5.getvalue(),
-        zipped("1-2/data/feature-table.biom", hdf5.getvalue()),
-    )
+from .files import COUNTS, assert_is_the_table, biom_files
 
 
 @pytest.mark.parametrize("kind", range(3), ids=["JSON", "HDF5", "qza"])

@@ -14,7 +14,6 @@ from .files import (
     LONG,
     TURNED,
     workbook,
-    zipped,
 )
 
 
@@ -99,12 +98,11 @@ def test_ambiguity_names_the_argument_that_settles_it(
         ),
         (CLEAN.replace("Urtica dioica", ""), "column 3 has no name"),
         (LONG.replace(",11", ","), "line 7, column 3.*blank is no count"),
-        (LONG.replace("NA,Poa annua", "NA,"), "line 6.*names no species"),
+        ("site,species,count\nA,,1\n", "No record names a species"),
         (LONG.replace("NA,Poa", ",Poa"), "line 6.*names no sample"),
         (workbook(data=CLEAN.replace(",11,", ",=5+6,")), r"line 4, column 3.*'=5\+6'"),
         (workbook(data=CLEAN)[:-300], "cut off"),
         (gzip.compress(CLEAN.encode())[:-12], "cut off"),
-        (zipped("survey.csv", CLEAN), "neither an xlsx"),
         (
             CLEAN.replace("NA", "Île é").encode() + b"\xff,1,1,1\n",
             "stray byte on line 5",

@@ -89,7 +89,7 @@ def test_what_pandas_writes_comes_back(read, counts, labels, delimiter, turned):
 
 
 def test_code_pages_are_read_with_a_notice_or_as_told(read):
-    with pytest.warns(sk.InputWarning, match="Windows-1252.*Forêt.*encoding="):
+    with pytest.warns(sk.InputWarning, match=r"Windows-1252.*Forêt.*encoding="):
         assert_is_the_table(read(CLEAN.encode("cp1252")))
     assert (
         read("site,Poa annua\nЛес,1\n".encode("cp1251"), encoding="cp1251").index[0]

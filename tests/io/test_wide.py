@@ -43,7 +43,7 @@ def test_metadata_and_totals_are_never_species_in_silence(read):
 
 def test_a_row_of_plot_counts_and_a_row_of_text_join_the_index(read):
     head, *rows = TURNED.replace("species,", "").splitlines(keepends=True)
-    with pytest.warns(sk.InputWarning, match="row 'plot.no'"):
+    with pytest.warns(sk.InputWarning, match=r"row 'plot.no'"):
         table = read(
             "".join([head, "plot.no,25,25,20\n", *rows, "habitat,wet,dry,wet\n"])
         )
@@ -150,7 +150,7 @@ def test_a_blank_group_is_no_site(read):
 
 
 def test_blanks_are_zeros_with_one_notice(read):
-    with pytest.warns(sk.InputWarning, match="3 blank.*line 2, column 3") as caught:
+    with pytest.warns(sk.InputWarning, match=r"3 blank.*line 2, column 3") as caught:
         assert_is_the_table(read(CLEAN.replace(",0", ",")))
     assert len(caught) == 1
 
