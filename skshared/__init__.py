@@ -7,6 +7,8 @@ from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._difference import Difference
 from .assemblage._eva import EvaTest
 from .assemblage._similarity_test import SimilarityTest
+from .diversity._coverage import Coverage
+from .diversity._hill import HillNumber
 from .io._frequency_counts import from_frequency_counts
 from .io._read import read_counts
 from .pairwise._functions import (
@@ -39,8 +41,10 @@ __all__ = [
     "Chao2",
     "ChaoSimilarity",
     "ClassicSimilarity",
+    "Coverage",
     "Difference",
     "EvaTest",
+    "HillNumber",
     "InputWarning",
     "Jackknife",
     "ModelCheckWarning",

@@ -40,6 +40,12 @@ SIMILARITY = [
     sk.MorisitaHorn(n_bootstrap=50),
     sk.Morisita(n_bootstrap=50),
 ]
+DIVERSITY = [
+    sk.Coverage(n_bootstrap=50),
+    sk.HillNumber(n_bootstrap=50),
+    sk.HillNumber(n_bootstrap=50, q=0, size=30, data_type="incidence"),
+    sk.HillNumber(n_bootstrap=50, q=2, coverage=0.8),
+]
 TWO_SITES = SHARED + SIMILARITY
 SCALARS = ONE_SITE + TWO_SITES
 

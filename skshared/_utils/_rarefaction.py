@@ -1,21 +1,97 @@
-"""The chance that a subsample holds a species."""
+"""What a subsample holds of a species, at a cost that ignores the sample's size."""
+
+from math import comb
 
 import numpy as np
-from scipy.special import betaln
+from scipy.special import binom, gammaln
 
 from ._arrays import Array
 
+_STIRLING_FROM = 30
+# From this mean up, a series in this many moments is right to about 1e-11.
+_SERIES_FROM, _MOMENTS = 200, 8
+_CACHED_CELLS = 2**15
+
+
+def _stirling_rest(z: Array) -> Array:
+    """Return what Stirling's formula lacks of the log-gamma function."""
+    z = np.asarray(z, float)
+    u = 1 / (z * z)
+    rest = np.asarray((1 / 12 - u * (1 / 360 - u * (1 / 1260 - u / 1680))) / z)
+    small = z < _STIRLING_FROM
+    z = z[small]
+    rest[small] = gammaln(z) - (z - 0.5) * np.log(z) + z - np.log(2 * np.pi) / 2
+    return rest
+
+
+def log_miss_chance(frequency: Array, size: Array, subsample: Array) -> Array:
+    """Return the log of the hypergeometric chance that a subsample lacks a species.
+
+    The subsample need not be whole: binomial coefficients extend smoothly. The large
+    parts of their four log-gammas are cancelled on paper, as they cannot be in floats.
+    """
+    whole = size + 1.0
+    possible = whole - subsample - frequency > 0
+    x, m = frequency * possible, np.minimum(subsample, size)
+    spare = whole - m - x
+    log_chance = (
+        (spare - 0.5) * np.log1p(x * m / (whole * spare))
+        + m * np.log1p(-x / whole)
+        + x * np.log1p(-m / whole)
+        + (_stirling_rest(whole - x) - _stirling_rest(spare))
+        + (_stirling_rest(whole - m) - _stirling_rest(whole))
+    )
+    return np.where(possible, np.minimum(log_chance, 0), -np.inf)
+
 
 def detection_chance(frequency: Array, size: Array, subsample: Array) -> Array:
-    """Return the hypergeometric chance that a subsample holds a species.
+    """Return the hypergeometric chance that a subsample holds a species."""
+    return 0.0 - np.expm1(log_miss_chance(frequency, size, subsample))
 
-    The subsample need not be whole: binomial coefficients extend smoothly.
+
+def expected_power(x: Array, n: Array, m: Array, q: float) -> Array:
+    """Return the mean of u**q, or of u ln u if q is 1, over subsamples of m from n.
+
+    u is a species' count in the subsample, over its mean count or over 1 if that is
+    more, so that no power overflows. The arguments are flat arrays of whole numbers.
     """
-    spare = size - subsample - frequency + 1
-    # The two play the same part; the smaller one keeps the logarithms from cancelling.
-    fewer = np.minimum(frequency, subsample)
-    uncertain = (spare > 0) & (fewer > 0)
-    fewer = np.where(uncertain, fewer, 1)
-    whole = size - fewer + 1
-    log_missed = betaln(whole, fewer) - betaln(np.where(uncertain, spare, whole), fewer)
-    return np.where(spare > 0, np.maximum(0.0 - np.expm1(log_missed), 0), 1.0)
+    mean, result = x * m / n, np.empty(len(x))
+    common = mean >= _SERIES_FROM * max(1, q / 2) ** 2
+    result[common] = _by_moments(x[common], n[common], m[common], q)
+    rare = np.flatnonzero(~common)
+    x, n, m, mean = x[rare], n[rare], m[rare], mean[rare]
+    reach = 7 * np.sqrt(mean * (1 - m / n) * (1 - x / n)) + 10
+    first = np.maximum(np.ceil(mean - reach), np.maximum(x + m - n, 0))
+    widths = np.minimum(mean + reach + q, np.minimum(x, m)) - first + 1
+    classes = np.ceil(np.log2(widths))
+    for chosen in (np.flatnonzero(classes == c) for c in np.unique(classes)):
+        steps = np.arange(int(widths[chosen].max()))[:, None]
+        for i in np.array_split(chosen, 1 + len(chosen) * len(steps) // _CACHED_CELLS):
+            result[rare[i]] = _by_terms(x[i], n[i], m[i], q, first[i] + steps)
+    return result
+
+
+def _by_terms(x: Array, n: Array, m: Array, q: float, k: Array) -> Array:
+    """Sum over the likely counts k, building each chance from the one before."""
+    chances = np.ones(k.shape)
+    chances[1:] = (x - k[:-1]) * (m - k[:-1]) / (k[1:] * (n - x - m + k[1:]))
+    np.cumprod(chances, axis=0, out=chances)
+    chances /= chances.sum(axis=0)
+    u = k / np.maximum(x * m / n, 1)
+    return (chances * (u * np.log(u + (u == 0)) if q == 1 else u**q)).sum(axis=0)
+
+
+def _by_moments(x: Array, n: Array, m: Array, q: float) -> Array:
+    """Expand about the mean; the ratio of neighbouring chances links the moments."""
+    mean = x * m / n
+    spread, tilt = (x - mean) * (m - mean), x + m - 2 * mean
+    moments, parts = [np.ones(len(x)), np.zeros(len(x))], []
+    total, scale = np.full(len(x), float(q != 1)), mean
+    for j in range(1, _MOMENTS):
+        parts.append(spread * moments[j - 1] - tilt * moments[j])
+        moments.append(sum(comb(j, i) * parts[i] for i in range(j)) / (n - j))
+        parts[-1] += moments[-1]
+        scale = scale * mean
+        factor = (-1) ** (j + 1) / (j * (j + 1)) if q == 1 else binom(q, j + 1)
+        total += factor * moments[-1] / scale
+    return total

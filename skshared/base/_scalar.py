@@ -70,14 +70,20 @@ class ScalarEstimator(Method):
 
     def _true_value(self, assemblage: Sites) -> float:
         """Return what the method estimates, given true abundances or chances."""
+        return float(self._observed(self._census(assemblage)))
+
+    def _target_varies(self) -> bool:
+        """Tell whether `_true_value` depends on the sample that was fitted."""
+        return False
+
+    def _census(self, assemblage: Sites) -> Sites:
         scale = _CENSUS / assemblage.sum(assemblage.patterns).max()
         counts = np.ceil(assemblage.counts() * scale)
         n_units = np.full(len(counts), np.ceil(scale))
         incidence = self.data_type == "incidence"
-        census = Sites.from_counts(
+        return Sites.from_counts(
             counts, assemblage.names, n_units if incidence else None
         )
-        return float(self._observed(census))
 
     def _range(self) -> tuple[float, float]:
         """Return the least and the greatest value possible."""

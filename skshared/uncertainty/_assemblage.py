@@ -9,8 +9,6 @@ from .._utils._arrays import Array, divide
 from ..survey._site import Site
 from ..survey._sites import Sites
 
-_LARGEST_DRAW = 2**62  # numpy's limit
-
 
 def detection_chances(site: Site, counts: Array) -> tuple[Array, float, int]:
     """Return the chance of each count's species, the missing mass, and the unseen species.
@@ -31,26 +29,58 @@ def detection_chances(site: Site, counts: Array) -> tuple[Array, float, int]:
 
 def _draw_site(
     rng: np.random.Generator, size: int, site: Site, counts: Array
-) -> tuple[Array, list[Array], int]:
-    """Return the seen species' counts, those of the unseen that turn up, and the unseen."""
+) -> tuple[Array, Array, Array]:
+    """Return the seen species' counts, then the replicate and count of each new find.
+
+    The unseen can be millions, so only those that turn up are ever listed.
+    """
     chances, missing, unseen = detection_chances(site, counts)
-    n = int(site.size)
+    n, unseen = int(site.size), max(unseen, 1)
     if site.data_type == "abundance":
         shares = np.append(missing, chances)
         drawn = rng.multinomial(n, shares / shares.sum(), size)
-        seen, finds = (
-            drawn[:, 1:],
-            [rng.integers(max(unseen, 1), size=k) for k in drawn[:, 0]],
-        )
-    else:
-        seen, cells = (
-            rng.binomial(n, chances, (size, len(counts))),
-            min(unseen * n, _LARGEST_DRAW),
-        )
-        hits = rng.binomial(cells, min(missing * n / max(cells, 1), 1.0), size)
-        finds = [rng.choice(max(cells, 1), k, replace=False) // n for k in hits]
-    # The unseen can be millions, so only those that turn up are ever listed.
-    return seen, [np.unique(found, return_counts=True)[1] for found in finds], unseen
+        owners = np.arange(size).repeat(drawn[:, 0])
+        names = owners * unseen + rng.integers(unseen, size=len(owners))
+        names, finds = np.unique(names, return_counts=True)
+        return drawn[:, 1:], names // unseen, finds
+    chance = missing / unseen
+    found = -np.expm1(n * np.log1p(-chance))
+    owners = np.arange(size).repeat(rng.binomial(unseen, found, size))
+    # A find has a first unit, and is free to occur in each unit after that.
+    before = np.log1p(-found * rng.random(len(owners))) // np.log1p(-chance)
+    finds = 1 + rng.binomial(np.maximum(n - 1 - before, 0).astype(np.int64), chance)
+    return rng.binomial(n, chances, (size, len(counts))), owners, finds
+
+
+def _name_finds(
+    rng: np.random.Generator, sites: Sites, counts: Array, owners: list[Array]
+) -> list[Array]:
+    """Return a column for each site's finds; those seen nowhere follow the others."""
+    if len(sites) == 1:
+        return [counts.shape[1] + _places(owners[0])]
+    everywhere = Site(
+        sites.patterns.sum(axis=0), sites.weights, sites.sizes.sum(), "abundance"
+    )
+    nowhere, columns, new = int(np.ceil(everywhere.unseen())), [], []
+    for i, own in enumerate(owners):
+        lacks = np.flatnonzero(counts[i] == 0)
+        pool = max(len(lacks) + nowhere, int(np.ceil(sites.site(i).unseen())))
+        drawn = [rng.choice(pool, k, replace=False) for k in np.bincount(own)]
+        names = np.concatenate([own[:0], *drawn]) - len(lacks)
+        new.append(names >= 0)
+        names[names < 0] = lacks[names[names < 0]]
+        columns.append(names)
+    column, owner, is_new = map(np.concatenate, (columns, owners, new))
+    span = column.max(initial=0) + 1
+    keys, codes = np.unique((owner * span + column)[is_new], return_inverse=True)
+    column[is_new] = counts.shape[1] + _places(keys // span)[codes]
+    return np.split(column, np.cumsum([len(own) for own in owners[:-1]]))
+
+
+def _places(owners: Array) -> Array:
+    """Return each entry's place in its replicate; the entries are sorted by those."""
+    held = np.bincount(owners)
+    return np.arange(len(owners)) - (np.cumsum(held) - held)[owners]
 
 
 def resurvey(sites: Sites, rng: np.random.Generator, size: int) -> Sites:
@@ -60,25 +90,13 @@ def resurvey(sites: Sites, rng: np.random.Generator, size: int) -> Sites:
     """
     counts = sites.counts()
     n_seen = counts.shape[1]
-    everywhere = Site(
-        sites.patterns.sum(axis=0), sites.weights, sites.sizes.sum(), "abundance"
-    )
-    nowhere = int(np.ceil(everywhere.unseen()))
     drawn = [_draw_site(rng, size, sites.site(i), row) for i, row in enumerate(counts)]
-    lacking = [np.flatnonzero(row == 0) for row in counts]
-    room = max(sum(len(finds[r]) for _, finds, _ in drawn) for r in range(size))
-    surveys = np.zeros((len(sites), size, n_seen + room))
-    surveys[:, :, :n_seen] = [seen for seen, _, _ in drawn]
-    for r in range(size):
-        names = []
-        for lacks, (_, finds, unseen) in zip(lacking, drawn, strict=True):
-            pool = max(len(lacks) + nowhere, unseen, 1)
-            names.append(rng.choice(pool, len(finds[r]), replace=False) - len(lacks))
-        new = np.unique(np.concatenate([chosen[chosen >= 0] for chosen in names]))
-        for i, chosen in enumerate(names):
-            columns = n_seen + np.searchsorted(new, chosen)
-            columns[chosen < 0] = lacking[i][chosen[chosen < 0]]
-            surveys[i, r, columns] = drawn[i][1][r]
+    columns = _name_finds(rng, sites, counts, [owners for _, owners, _ in drawn])
+    width = 1 + max(own.max(initial=n_seen - 1) for own in columns)
+    surveys = np.zeros((len(sites), size, width))
+    for survey, (seen, owners, finds), own in zip(surveys, drawn, columns, strict=True):
+        survey[:, :n_seen] = seen
+        survey[owners, own] = finds
     # An empty survey would never have been analysed, so the real one stands in for it.
     site, replicate = np.nonzero(~surveys.any(axis=-1))
     surveys[site, replicate, :n_seen] = counts[site]

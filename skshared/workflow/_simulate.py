@@ -155,20 +155,23 @@ def _trials(
     ]  # threads share the list
     n_units = sizes if design._data_type == "incidence" else None
     results = np.full((n_trials, len(jobs), len(_TRIAL_COLUMNS)), np.nan)
-    known, truths = None, []
+    known = None
+    truths: dict[int, float] = {}
     for trial in results:
         assemblages = design._assemblages(rng)
         if known is None or not np.array_equal(assemblages, known):
             known, complete = assemblages, Sites.from_counts(assemblages, design._names)
-            truths = [e._true_value(_only(complete, site)) for e, site in jobs]
+            truths = {}
         counts, seed = design._counts(rng, assemblages, sizes), settled_seed(rng)
         if not counts.any(axis=1).all():
             continue
         sites = Sites.from_counts(counts, design._names, n_units)
-        for row, (estimator, site), truth in zip(trial, jobs, truths, strict=True):
+        for i, (estimator, site) in enumerate(jobs):
             estimator.random_state = seed
             estimator._fit_sites(_only(sites, site))
-            row[:] = truth, *estimator._numbers(), bool(estimator.warnings_)
+            if i not in truths or estimator._target_varies():
+                truths[i] = estimator._true_value(_only(complete, site))
+            trial[i] = truths[i], *estimator._numbers(), bool(estimator.warnings_)
     return results
 
 

@@ -18,6 +18,7 @@ from sklearn.utils import estimator_checks, estimator_html_repr
 import skshared as sk
 
 from ..helpers import (
+    DIVERSITY,
     SCALARS,
     clumping_allowed,
     count_tables,
@@ -29,7 +30,7 @@ from ..helpers import (
 
 pytestmark = [thin_data_allowed, clumping_allowed]
 
-METHODS = [*SCALARS, sk.SpeciesAccumulation(), sk.EvaTest(n_bootstrap=30)]
+METHODS = [*SCALARS, *DIVERSITY, sk.SpeciesAccumulation(), sk.EvaTest(n_bootstrap=30)]
 
 
 def surveyed(estimator, seed=0):
@@ -126,7 +127,7 @@ def test_the_multiprocessing_backend_and_the_progress_bar(lep, capsys):
     assert "3/3" in capsys.readouterr().err
 
 
-@each(SCALARS)
+@each(SCALARS + DIVERSITY)
 @given(count_tables(2), st.randoms())
 def test_order_of_species_and_of_sites_is_irrelevant(estimator, counts, random):
     shuffled = counts[:, random.sample(range(counts.shape[1]), counts.shape[1])]
@@ -159,7 +160,7 @@ def test_no_bootstrap_leaves_nan(lep):
     assert np.isnan([fitted.se_, *fitted.ci_]).all()
 
 
-@each(SCALARS)
+@each(SCALARS + DIVERSITY)
 def test_a_higher_level_widens_the_interval(estimator):
     narrow, wide = (
         surveyed(clone(estimator).set_params(confidence_level=level)).ci_

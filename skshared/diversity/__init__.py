@@ -1,0 +1,1 @@
+"""Sample coverage and Hill numbers, at any size or coverage."""
