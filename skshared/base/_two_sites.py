@@ -101,7 +101,12 @@ class SimilarityIndex(PairEstimator):
         return notes if self.n_shared_ else [SparseDataWarning(NO_OVERLAP)]
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        return self._never_certain(*jackknife.interval(self._level, BIAS_REACH))
+        limits = jackknife.interval(self._level, BIAS_REACH, self._other_centres())
+        return self._never_certain(*limits)
+
+    def _other_centres(self) -> list[float]:
+        """Return values that the truth may be near, which no deletion of a unit shows."""
+        return []
 
     def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
         return self._never_certain(*super()._pooled_interval(replicates))

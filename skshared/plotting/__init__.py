@@ -4,8 +4,9 @@ Each function takes ``ax`` and returns the Axes it drew on. A figure that it mak
 sized to fit its labels; give your own figures ``layout="constrained"`` for the same.
 """
 
+from ._bootstrap import plot_bootstrap
 from ._curves import plot_accumulation, plot_effort
-from ._estimates import plot_bootstrap, plot_comparison, plot_sweep
+from ._estimates import plot_comparison, plot_sweep
 from ._heatmap import plot_heatmap
 
 __all__ = [

@@ -1,17 +1,14 @@
-"""Plots of single estimates: side by side, resampled, and over a parameter."""
+"""Plots of single estimates: side by side, and over a parameter."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from sklearn.utils.validation import check_is_fitted
 
 from .._utils._docs import fill_docstring
 from .._utils._messages import show_some
-from .._utils._sklearn import check_arguments
-from ..assemblage._eva import EvaTest
 from ..base._method import RESULT_COLUMNS
-from ..base._scalar import ScalarEstimator
+from ._caption import SPECIES, add_caption, scale_name
 from ._style import (
     COLOURS,
     GREY,
@@ -49,14 +46,17 @@ def plot_comparison(
 ) -> "Axes":
     """Plot observed against estimated values, with intervals.
 
+    A lower bound is drawn as an arrowhead. A caption gives the samples' sizes and
+    coverage, and the kinds of interval.
+
     Parameters
     ----------
     table : DataFrame
         The result of `skshared.compare`, or some of its rows.
     quantity : str, optional
         The one quantity to show, such as "similarity". By default, every row that
-        counts species; similarity has another scale, so it is then shown only if there
-        is nothing else.
+        counts species; the others have their own scales, so the first of them is shown
+        only if there is nothing else.
     {ax}
 
     Returns
@@ -80,31 +80,41 @@ def plot_comparison(
         raise ValueError(
             f"quantity={quantity!r} is not among {show_some(quantities.unique(), 25)}."
         )
-    similarity = quantities == "similarity"
-    rows = table[quantities == quantity if quantity else similarity == similarity.all()]
+    scales = quantities.map(scale_name)
+    scale = (
+        scale_name(quantity)
+        if quantity
+        else SPECIES
+        if SPECIES in scales
+        else scales[0]
+    )
+    rows = table[quantities == quantity if quantity else scales == scale]
     kinds = rows.index.get_level_values(0)
     labels = [
         method if kinds.nunique() == 1 else f"{kind}: {method}"
         for kind, method in rows.index
     ]
     y = np.arange(len(rows)) + 0.6 * pd.factorize(kinds)[0]
-    ax = axes_for(ax, 4.6 + room_for(labels), 1.5 + 0.3 * y[-1])
+    ax = axes_for(ax, 4.6 + room_for(labels), 2.3 + 0.3 * y[-1])
     _draw_intervals(ax, y, rows)
     (estimated,) = ax.plot(rows["estimate"], y, linestyle="", **series_style(0))
+    marks: list[tuple[Any, str]] = [
+        (estimated, f"estimated, with {_interval_name(rows)}")
+    ]
+    if (bound := np.broadcast_to(rows.get("lower_bound", False), len(rows))).any():
+        arrows = ax.scatter(
+            rows["estimate"][bound], y[bound], 150, COLOURS[0], marker=">"
+        )
+        marks.append((arrows, "lower bound"))
     (observed,) = ax.plot(
         rows["observed"], y, "|", color=COLOURS[1], markersize=13, markeredgewidth=2
     )
     ax.set_yticks(y, labels, parse_math=False)
     ax.set_ylim(y[-1] + 0.7, -0.7)
-    ax.set_xlim(left=0)
-    label_axes(
-        ax, "Similarity" if kinds[0] == "similarity" else "Number of species", "Method"
-    )
-    entries = [
-        (observed, "observed"),
-        (estimated, f"estimated, with {_interval_name(rows)}"),
-    ]
-    add_legend(ax, entries)
+    ax.set_xlim(left=min(0, ax.dataLim.x0))
+    label_axes(ax, scale, "Method")
+    add_legend(ax, [(observed, "observed"), *marks])
+    add_caption(ax, rows)
     return ax
 
 
@@ -116,68 +126,7 @@ def _draw_intervals(ax: "Axes", y: Any, rows: pd.DataFrame) -> None:
         y, rows["ci_low"].clip(upper=edge), rows["ci_high"].clip(upper=edge), COLOURS[0]
     )
     if (cut := (rows["ci_high"] > edge).to_numpy()).any():
-        ax.plot(np.full(cut.sum(), edge), y[cut], ">", color=COLOURS[0])
-
-
-@fill_docstring(PLOT_DOCS)
-def plot_bootstrap(estimator: Any, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot the bootstrap distribution of an estimate, or of the assemblage test.
-
-    A long upper tail is cut, and the legend counts what is beyond the axis.
-
-    Parameters
-    ----------
-    estimator : fitted estimator or EvaTest
-        One whose bootstrap has run.
-    {ax}
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> from skshared import SharedACE, datasets, plotting
-    >>> plotting.plot_bootstrap(SharedACE().fit(*datasets.load_lep())).get_ylabel()
-    'Bootstrap replicates'
-    """
-    check_arguments("plot_bootstrap", estimator=(estimator, [ScalarEstimator, EvaTest]))
-    check_is_fitted(
-        estimator,
-        "bootstrap_distribution_",
-        msg="%(name)s has no replicates. Call fit, then bootstrap.",
-    )
-    replicates = estimator.bootstrap_distribution_
-    finite = replicates[np.isfinite(replicates)]
-    lower, upper = np.quantile(finite, [0.25, 0.75]) if len(finite) else (0, 0)
-    shown = finite[finite <= upper + 8 * (upper - lower)] if upper > lower else finite
-    hidden = len(replicates) - len(shown)
-    ax = axes_for(ax)
-    ax.hist(shown, bins=40, color=COLOURS[5], zorder=2)
-    entries: list[tuple[Any, str]] = [
-        (
-            ax.patches[-1],
-            "replicates" + (f" ({hidden} more to the right)" if hidden else ""),
-        )
-    ]
-    if isinstance(estimator, EvaTest):
-        line = ax.axvline(estimator.bootstrap_statistic_, color=COLOURS[1], zorder=3)
-        entries.append((line, f"data, p = {estimator.pvalue_:.3g}"))
-        name = "Test statistic under the null hypothesis"
-    else:
-        low, high = estimator.ci_
-        band = ax.axvspan(
-            low, high if np.isfinite(high) else ax.get_xlim()[1], color="0.92"
-        )
-        entries += [
-            (ax.axvline(estimator.estimate_, color=COLOURS[1], zorder=3), "estimate"),
-            (band, f"{percent(estimator._level)} interval"),
-        ]
-        scale = estimator._quantity.capitalize()
-        name = f"{scale}, by {estimator._label()}"
-    label_axes(ax, name, "Bootstrap replicates")
-    add_legend(ax, entries)
-    return ax
+        ax.plot(np.full(cut.sum(), edge), y[cut], "4", color=COLOURS[0], markersize=11)
 
 
 @fill_docstring(PLOT_DOCS)
@@ -263,8 +212,9 @@ def plot_sweep(
                 "observed",
             )
         )
+    what = "Lower bound" if np.all(table.get("lower_bound", False)) else "Estimate"
     label_axes(
-        ax, str(x), "p-value" if is_test else f"Estimate, with {_interval_name(table)}"
+        ax, str(x), "p-value" if is_test else f"{what}, with {_interval_name(table)}"
     )
     add_legend(ax, entries)
     return ax

@@ -1,4 +1,4 @@
-"""Calibrated limits for the overlap indices, from pooled counts.
+"""Calibrated limits for the overlap indices.
 
 The constants were tuned by simulation; ``tests/studies/coverage.py`` measures them on
 the tuning designs and on others.
@@ -7,14 +7,25 @@ the tuning designs and on others.
 import numpy as np
 
 from .._utils._arrays import Array, divide
-from ..survey._pairs import Pairs, both_ways, count, once, present, squared
+from .._utils._rarefaction import detection_chance
+from ..survey._pairs import (
+    Pairs,
+    WeightedPairs,
+    both_ways,
+    count,
+    once,
+    present,
+    squared,
+)
+from ..survey._sites import Sites
+from ..uncertainty._intervals import normal_quantile
 from ._formulas import (
     index_of_fractions,
     index_of_richness,
     missed_abundances,
     richness_counts,
 )
-from ._parts import Index
+from ._parts import Index, index_of_parts
 
 # The adjustments rest on lower bounds, so they fall short of what was missed.
 _ABUNDANCE_INFLATION = 1.1
@@ -70,6 +81,39 @@ def classic_limit_draws(
         )
 
     return index_of(many[:2], few[2]), index_of(few[:2], many[2])
+
+
+def classic_centres(index: Index, incidence: Sites) -> list[float]:
+    """Return the index with one species fewer shared, and with all that may well be.
+
+    For every shared species that only one unit showed, about one more went unseen at
+    that site, and it may be any of those now found only at the other.
+    """
+    pairs = WeightedPairs(incidence)
+    first, second, a = richness_counts(pairs, False)
+    b, c, lost = first - a, second - a, min(float(a), 1)
+    gained = 1 + np.add(*both_ways(pairs, once, present))
+    kept = 1 - min(gained / max(b + c, 1), 1)
+    parts = (
+        [a - lost, a + (1 - kept) * (b + c)],
+        [b + lost / 2, b * kept],
+        [c + lost / 2, c * kept],
+    )
+    return list(index_of_parts(index, *np.array(parts)))
+
+
+def may_be_one_assemblage(sites: Sites, level: float) -> bool:
+    """Tell whether chance alone could have kept the unshared species to one sample.
+
+    Each unshared species counts by how surprising that is for its pooled count.
+    """
+    pooled, both = sites.patterns.sum(axis=0), sites.sizes.sum()
+    alone = 2 - sum(detection_chance(pooled, both, size) for size in sites.sizes)
+    alone = np.clip(alone, np.finfo(float).tiny, 1)
+    surprise = -np.log(alone)
+    excess = sites.sum(surprise * (~sites.patterns.all(axis=0) - alone))
+    spread = np.sqrt(sites.sum(surprise**2 * alone * (1 - alone)))
+    return bool(excess <= normal_quantile(level) * spread + 1e-9)
 
 
 def limits_of_draws(lower: Array, upper: Array, level: float) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """Overlap indices: of species, and of the individuals that belong to shared species."""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,11 +11,15 @@ from .._utils._sklearn import StrOptions
 from ..base._catalogue import register
 from ..base._thin import frequency_notes, thin_pairs
 from ..survey._pairs import Pairs, WeightedPairs
+from ..survey._sites import Sites
+from ..uncertainty._units import UnitJackknife
 from . import _calibration, _formulas
 from ._base import PublishedIndex
 from ._parts import INDEX_NAMES, Index, check_index, index_range
 
 FEWEST_SHARED = 10  # Chao et al. (2006), Section 7
+# Below this share of a site's species, by Chao's bound, the intervals often miss.
+_LEAST_SEEN = 0.45
 
 
 class OverlapIndex(PublishedIndex):
@@ -56,6 +60,20 @@ class OverlapIndex(PublishedIndex):
     def _range(self) -> tuple[float, float]:
         return index_range(self.index)
 
+    def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
+        return self._up_to_full(*super()._pooled_interval(replicates), self._sites)
+
+    def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
+        limits = super()._unit_interval(jackknife)
+        return self._up_to_full(*limits, self._sites.as_incidence())
+
+    def _up_to_full(self, low: Any, high: Any, sites: Sites) -> tuple[Any, Any]:
+        """Keep full overlap inside the interval for as long as the data allow it."""
+        allowed = self.interval == "calibrated" and _calibration.may_be_one_assemblage(
+            sites, self._level
+        )
+        return low, self._range()[1] if allowed else high
+
     def _calibrated_limits(self, replicates: Array) -> tuple[float, float]:
         return _calibration.limits_of_draws(
             replicates[:, 1], replicates[:, 2], self._level
@@ -69,6 +87,16 @@ class OverlapIndex(PublishedIndex):
                     f"The sites have only {self.n_shared_} species in common; the "
                     f"adjustment for unseen species needs about {FEWEST_SHARED} shared "
                     "species to be stable."
+                )
+            )
+        sites = (self._sites.site(i) for i in (0, 1))
+        seen = min(float(s.richness() / (s.richness() + s.unseen())) for s in sites)
+        if seen < _LEAST_SEEN:
+            notes.append(
+                SparseDataWarning(
+                    f"One sample holds at most {seen:.0%} of its site's species. Most shared "
+                    "species then leave no trace, so this index and its interval can lie "
+                    "far too low. MorisitaHorn and Horn depend less on rare species."
                 )
             )
         if np.isinf(self.estimate_):
@@ -183,6 +211,9 @@ class ClassicSimilarity(OverlapIndex):
             )
         )
         return super()._diagnose()
+
+    def _other_centres(self) -> list[float]:
+        return _calibration.classic_centres(self.index, self._sites.as_incidence())
 
     def _limit_draws(
         self, observed: Pairs, resampled: Pairs, rng: np.random.Generator

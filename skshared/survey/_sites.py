@@ -81,6 +81,12 @@ class Sites:
         """Return sites by species."""
         return self.patterns.repeat(self.weights.astype(np.int64), axis=1)
 
+    def as_incidence(self) -> "Sites":
+        """Return the number of units that hold each species."""
+        assert self.units is not None
+        counts = np.stack([table.sign().sum(axis=0) for table in self.units])
+        return Sites.from_counts(counts, self.names, np.array(self.n_rows()))
+
     def n_rows(self) -> list[int]:
         """Count each site's sampling units, as far as they were given one by one."""
         return (

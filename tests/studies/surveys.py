@@ -119,3 +119,18 @@ def load(name):
     first, second = (part.to_numpy(np.int64) for part in (TUNING | HELD_OUT)[name]())
     seen = first.any(axis=0) | second.any(axis=0)
     return first[:, seen], second[:, seen]
+
+
+def redrawn(populations, n_units, n_trials, rng):
+    """Yield surveys of units drawn with replacement, but none with an empty site."""
+    while n_trials:
+        sites = [units[rng.integers(len(units), size=n_units)] for units in populations]
+        if all(site.any() for site in sites):
+            n_trials -= 1
+            yield sites
+
+
+def random_halves(units, rng):
+    """Split one table's rows at random into two equal halves."""
+    order, half = rng.permutation(len(units)), len(units) // 2
+    return units[order[:half]], units[order[half : 2 * half]]

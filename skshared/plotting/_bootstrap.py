@@ -1,0 +1,92 @@
+"""The plot of a bootstrap distribution."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._utils._docs import fill_docstring
+from .._utils._sklearn import check_arguments
+from ..assemblage._eva import EvaTest
+from ..assemblage._similarity_test import SimilarityTest
+from ..base._scalar import ScalarEstimator
+from ._caption import add_caption, scale_name
+from ._style import (
+    COLOURS,
+    PLOT_DOCS,
+    add_legend,
+    axes_for,
+    label_axes,
+    percent,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@fill_docstring(PLOT_DOCS)
+def plot_bootstrap(estimator: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Plot the bootstrap distribution of an estimate, or of a test.
+
+    A long upper tail is cut, and the legend counts what is beyond the axis. A caption
+    says what was resampled and what the interval rests on, which can differ.
+
+    Parameters
+    ----------
+    estimator : fitted estimator or EvaTest
+        One whose bootstrap has run.
+    {ax}
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> from skshared import SharedACE, datasets, plotting
+    >>> plotting.plot_bootstrap(SharedACE().fit(*datasets.load_lep())).get_ylabel()
+    'Bootstrap replicates'
+    """
+    check_arguments("plot_bootstrap", estimator=(estimator, [ScalarEstimator, EvaTest]))
+    check_is_fitted(
+        estimator,
+        "bootstrap_distribution_",
+        msg="%(name)s has no replicates. Call fit, then bootstrap.",
+    )
+    replicates = estimator.bootstrap_distribution_
+    finite = replicates[np.isfinite(replicates)]
+    lower, upper = np.quantile(finite, [0.25, 0.75]) if len(finite) else (0, 0)
+    shown = finite[finite <= upper + 8 * (upper - lower)] if upper > lower else finite
+    hidden = len(replicates) - len(shown)
+    mixed = "resampling species" in estimator._later_facts().get("interval", "")
+    drawn = "species resampled, for se only" if mixed else "replicates"
+    ax = axes_for(ax)
+    ax.hist(shown, bins=40, color=COLOURS[5], zorder=2)
+    entries: list[tuple[Any, str]] = [
+        (
+            ax.patches[-1],
+            drawn + (f" ({hidden} more to the right)" if hidden else ""),
+        )
+    ]
+    if isinstance(estimator, EvaTest | SimilarityTest):
+        seen = getattr(estimator, "bootstrap_statistic_", estimator.estimate_)
+        line = ax.axvline(seen, color=COLOURS[1], zorder=3)
+        entries.append((line, f"data, p = {estimator.pvalue_:.3g}"))
+        name = "Test statistic under the null hypothesis"
+    else:
+        low, high = np.where(np.isfinite(estimator.ci_), estimator.ci_, ax.get_xlim())
+        band = ax.axvspan(low, high, color="0.92")
+        bound = " (a lower bound)" if estimator._is_lower_bound() else ""
+        entries += [
+            (
+                ax.axvline(estimator.estimate_, color=COLOURS[1], zorder=3),
+                f"estimate{bound}",
+            ),
+            (band, f"{percent(estimator._level)} interval"),
+        ]
+        name = f"{scale_name(estimator._quantity)}, by {estimator._label()}"
+    label_axes(ax, name, "Bootstrap replicates")
+    add_legend(ax, entries)
+    if not isinstance(estimator, EvaTest | SimilarityTest):
+        add_caption(ax, estimator.summary())
+    return ax
