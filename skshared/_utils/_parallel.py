@@ -1,9 +1,10 @@
 """Running tasks through joblib, and seeding them so that workers do not matter."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from functools import cache
 from itertools import islice
-from threading import Lock
+from threading import current_thread, main_thread
 from time import monotonic
 from typing import Any
 
@@ -79,35 +80,15 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-class _OneBlasThread:
-    """Holds BLAS to one thread, from the first caller's entry to the last one's exit.
+def single_threaded_blas() -> Any:
+    """Return a context for many small products, which threads only slow down.
 
-    Callers on different threads overlap. If each restored what it had found, the last
-    to leave could restore another's limit.
+    The limit holds for the whole process, so only the main thread sets it. Threads that
+    overlap would each restore what another had set, and leave it at one.
     """
-
-    def __init__(self) -> None:
-        self._lock, self._callers = Lock(), 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._callers:
-                self._limit = _thread_pools().limit(limits=1, user_api="blas")
-            self._callers += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._callers -= 1
-            if not self._callers:
-                self._limit.restore_original_limits()
-
-
-_ONE_BLAS_THREAD = _OneBlasThread()
-
-
-def single_threaded_blas() -> _OneBlasThread:
-    """Return a context for many small products, which threads only slow down."""
-    return _ONE_BLAS_THREAD
+    if current_thread() is not main_thread():
+        return nullcontext()
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def batch_size_for(cells_per_replicate: int) -> int:

@@ -84,6 +84,9 @@ class SimilarityIndex(PairEstimator):
     n_bootstrap: int = 1000
 
     _quantity = "similarity"
+    # An index that the commonest species lead can hang on a few crowded units. A survey
+    # that missed them is low and looks precise, so its error is also taken as relative.
+    _led_by_few_units: ClassVar[bool] = True
     _parameter_constraints = {"n_bootstrap": N_BOOTSTRAP}
     _shared_docs = {
         "n_shared": """
@@ -101,8 +104,12 @@ class SimilarityIndex(PairEstimator):
         return notes if self.n_shared_ else [SparseDataWarning(NO_OVERLAP)]
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        limits = jackknife.interval(self._level, BIAS_REACH, self._other_centres())
-        return self._never_certain(*limits)
+        low, high = jackknife.interval(self._level, BIAS_REACH, self._other_centres())
+        if self._led_by_few_units:
+            high = np.maximum(
+                high, jackknife.relative_interval(self._level, BIAS_REACH)[1]
+            )
+        return self._never_certain(low, high)
 
     def _other_centres(self) -> list[float]:
         """Return values that the truth may be near, which no deletion of a unit shows."""
@@ -113,6 +120,7 @@ class SimilarityIndex(PairEstimator):
 
     def _never_certain(self, low: Any, high: Any) -> tuple[Any, Any]:
         """Where the samples show no variation, allow for what a few more might show."""
+        low, high = np.clip([low, high], *self._range())
         if not np.isclose(low, high, rtol=1e-9, atol=0):
             return low, high
         sites = self._sites

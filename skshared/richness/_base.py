@@ -19,7 +19,11 @@ from ..base._two_sites import PairEstimator
 from ..survey._pairs import Pairs
 from ..survey._site import Site
 from ..survey._sites import Sites
-from ..uncertainty._intervals import delta_variance, lognormal_interval
+from ..uncertainty._intervals import (
+    delta_variance,
+    lognormal_interval,
+    unseen_allowance,
+)
 from ..uncertainty._pooled import resample_species
 from ..uncertainty._units import UnitJackknife
 from ._calibration import FOR_BOUNDS, Calibration, at_least_species
@@ -97,7 +101,9 @@ class RichnessEstimator(ScalarEstimator):
         return self._limits(self._level)
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        return self._limits(jackknife.normal_level(self._level))
+        low, high = self._limits(jackknife.normal_level(self._level))
+        # Units that are all alike say nothing about the ones that were not surveyed.
+        return low, np.maximum(high, self.observed_ + unseen_allowance(self._level))
 
     def _limits(self, level: float) -> tuple[Any, Any]:
         """Return the log-normal limits, widened if they are to be calibrated.
@@ -109,7 +115,7 @@ class RichnessEstimator(ScalarEstimator):
         if self.interval == "lognormal":
             return low, high
         return (
-            np.minimum(low, at_least_species(self._sites, level, self._uses_units())),
+            np.minimum(low, at_least_species(self._sites, level)),
             np.maximum(high, self._calibration().upper_limit(*numbers, level)),
         )
 

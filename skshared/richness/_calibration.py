@@ -16,21 +16,26 @@ from ..uncertainty._units import UnitJackknife
 from ._bound_formulas import Bound
 
 
-def at_least_species(sites: Sites, level: float, by_units: bool) -> float:
+def at_least_species(sites: Sites, level: float) -> float:
     """Return a number of species that the sites hold, or share, at the least.
 
     Other estimators can overshoot, so this rests on the bias-corrected Chao bound. Its
     limit is for the species *expected* to be missed. Those really missed are a Poisson
-    count around that, and in a nearly complete survey often none.
+    count around that, and in a nearly complete survey often none. Rare species can also
+    come together in a few units, so the limit must hold for the error from those too.
     """
     bound, shared = Bound("bias_corrected"), sites.shared(3)
     observed, estimate = shared.weights.sum(), bound.of_sites(shared)
     slopes = 1 + bound.terms(shared).gradient(shared.patterns)
     se = np.sqrt(delta_variance(slopes, shared.weights, estimate))
-    if by_units:
-        jackknife = UnitJackknife.of(bound.of_sites, sites, estimate, 1 << len(sites))
-        se = np.maximum(se, jackknife.se())
     missed = lognormal_interval(observed, estimate, se, level)[0] - observed
+    if min(sites.n_rows()) > 1:
+
+        def unseen(batch: Sites) -> Array:
+            return bound.terms(batch).values().sum(axis=0)
+
+        units = UnitJackknife.of(unseen, sites, estimate - observed, 1 << len(sites))
+        missed = np.clip(units.interval(level, bias_reach=0)[0], 0, missed)
     return float(observed + max(np.floor(missed - np.sqrt(missed)), 0))
 
 

@@ -199,6 +199,7 @@ class ClassicSimilarity(OverlapIndex):
     adjusted: bool = False
 
     _index_formula = _formulas.classic_index
+    _led_by_few_units = False
 
     def _needs_counts(self) -> bool:
         return self.adjusted

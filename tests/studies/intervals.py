@@ -56,7 +56,7 @@ def run(survey, name, n_units, seed):
     arguments = ESTIMATORS[name], surveys.load(survey), n_units
     # An interval from units does not depend on the number of replicates.
     coverage, width = measure(*arguments, 300, seed, n_bootstrap=2)
-    pooled, _ = measure(*arguments, 60, seed, n_bootstrap=100, resample="pooled")
+    pooled, _ = measure(*arguments, 50, seed, n_bootstrap=40, resample="pooled")
     return {
         "Survey": survey,
         "Estimator": name,

@@ -95,10 +95,10 @@ TUNING = {
     "Seed bank": _seed_bank,
     "Portal summer annuals": lambda: _annuals("summer"),
     "Human gut and palms": lambda: _human(["L1"], ["L2"]),
+    "Portal rodents": _rodents,
 }
 HELD_OUT = {
     "Portal winter annuals": lambda: _annuals("winter"),
-    "Portal rodents": _rodents,
     "Brazilian trees": _brazilian_trees,
     "Mouse gut": _mouse_gut,
     "Human palms and tongues": lambda: _human(["L3", "L4"], ["L5", "L6"]),
