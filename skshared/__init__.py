@@ -1,14 +1,13 @@
 """Shared species, similarity and assemblage tests for surveys that miss species."""
 
-from . import base, datasets, plotting
+from . import base, datasets, diversity, plotting, workflow
 from ._paths import settle_paths as _settle_paths
 from ._utils._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._difference import Difference
 from .assemblage._eva import EvaTest
 from .assemblage._similarity_test import SimilarityTest
-from .diversity._coverage import Coverage
-from .diversity._hill import HillNumber
+from .diversity import *  # noqa: F403
 from .io._frequency_counts import from_frequency_counts
 from .io._read import read_counts
 from .pairwise._functions import (
@@ -22,6 +21,7 @@ from .richness._jackknife import Jackknife
 from .similarity._bray_curtis import BrayCurtis
 from .similarity._morisita import Morisita, MorisitaHorn
 from .similarity._overlap import ChaoSimilarity, ClassicSimilarity
+from .workflow import *  # noqa: F403
 from .workflow._compare import compare
 from .workflow._simulate import simulate
 from .workflow._sweep import sweep
@@ -41,10 +41,8 @@ __all__ = [
     "Chao2",
     "ChaoSimilarity",
     "ClassicSimilarity",
-    "Coverage",
     "Difference",
     "EvaTest",
-    "HillNumber",
     "InputWarning",
     "Jackknife",
     "ModelCheckWarning",
@@ -71,5 +69,6 @@ __all__ = [
     "simulate",
     "sweep",
 ]
+__all__ += diversity.__all__ + workflow.__all__
 
 _settle_paths("", "base", "datasets", "plotting")

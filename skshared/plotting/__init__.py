@@ -4,8 +4,10 @@ Each function takes ``ax`` and returns the Axes it drew on. A figure that it mak
 sized to fit its labels; give your own figures ``layout="constrained"`` for the same.
 """
 
+from . import _diversity
 from ._bootstrap import plot_bootstrap
 from ._curves import plot_accumulation, plot_effort
+from ._diversity import *  # noqa: F403
 from ._estimates import plot_comparison, plot_sweep
 from ._heatmap import plot_heatmap
 
@@ -17,3 +19,4 @@ __all__ = [
     "plot_heatmap",
     "plot_sweep",
 ]
+__all__ += _diversity.__all__

@@ -1,1 +1,3 @@
 """Comparisons, sweeps, transformers and simulation (private)."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Diversity curves."""
+
+__all__: list[str] = []
