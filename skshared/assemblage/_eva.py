@@ -1,37 +1,36 @@
 """The test of whether assemblages differ (Li and Ban 2013; Mao and Li 2009)."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from .._utils._arrays import Array
-from .._utils._messages import ModelCheckWarning, SparseDataWarning, show, show_some
+from .._utils._messages import show, warn_once_in_all
 from .._utils._parallel import Resampler, single_threaded_blas
-from .._utils._sklearn import DATA_TYPE, N_BOOTSTRAP, Interval, StrOptions
+from .._utils._sklearn import N_BOOTSTRAP, Interval, StrOptions
 from ..survey._n_units import one_per_site
 from ..survey._sites import Sites
-from ..survey._survey import Survey
+from . import _notes
 from ._accumulation import CurveMethod, accumulation, difference
 from ._mixtures import Mixture
-from ._model_check import ModelCheck, check_model
-from ._procedure import Procedure, Resampling, as_adaptive, bootstrap_pvalue
+from ._model_check import check_counts, check_units
+from ._procedure import Procedure, Resampling, bootstrap_pvalue, chi2_pvalue
 from ._resampling import FittedSite
-from ._statistic import Moments, Sample, curve_rows
+from ._sample import Sample, read_samples
+from ._shuffle import Shuffle
+from ._statistic import Moments, curve_rows
 
 _BATCH_SIZE = 25
-_SPECIES_PER_DF = 3
-_NULL_HYPOTHESIS = (
-    "The sites hold equally many species, with the same distribution of {}. Species "
-    "identity plays no part: sites with no species in common can pass."
-)
+# The paper's statistic and mixtures cost the cube of their columns, and the default test
+# needs neither. Beyond this many columns, they wait until they are read.
+_FEW_COLUMNS = 256
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
 class EvaTest(CurveMethod):
     """Test whether two or more assemblages differ, from counts in quadrats.
 
@@ -40,21 +39,28 @@ class EvaTest(CurveMethod):
     sites with no species in common can pass. Give each site as a table of quadrats by
     species, empty quadrats included; their numbers may differ between sites.
 
+    The default test rejects only if the sites differ by more than both the paper's model
+    and their own quadrats allow. 1-D data leave only the model: incidence frequencies
+    must come from equally rich quadrats, and pooled counts, which are taken as one
+    quadrat a site, from equal effort and from individuals that do not clump.
+
     ``EvaTest(procedure="published", richness="inf")`` is the paper's own bootstrap.
 
     Parameters
     ----------
     {data_type}
     richness : {"chao", "inf"}, float, sequence or mapping, default="chao"
-        Each site's true richness, for the covariance: Chao2, infinite, or given.
+        Each site's true richness, for the covariance: Chao2 (Chao1 for pooled counts),
+        infinite, or given.
     variance_kept : float, default=0.9999
         The share of the variance in the principal components that are tested.
     procedure : {"adaptive", "published"}, default="adaptive"
-        What the bootstrap resamples. "published" is ``statistic_``. "adaptive" pools
-        neighbouring counts, lets the data choose how many components to test, and
-        allows for Chao2 being low; it has more power.
+        "published" bootstraps ``statistic_`` under the model. "adaptive" bootstraps a
+        more powerful form of it, also shuffles the quadrats between the sites, and
+        takes the larger p-value.
     n_bootstrap : int, default=999
-        Resamples drawn by ``fit``; 0 leaves the chi-square p-value.
+        Resamples drawn by ``fit``; 0 leaves the chi-square p-value, which rests on the
+        model alone.
     {common_parameters}
 
     Attributes
@@ -63,6 +69,8 @@ class EvaTest(CurveMethod):
         From the bootstrap if one has run, otherwise from the chi-square distribution.
     pvalue_method_ : str
         Which of those it is.
+    pvalues_ : dict
+        What ``pvalue_`` is the larger of: "model", and "units" if they were shuffled.
     statistic_ : float
         The eigenvalue-adjusted chi-square of (4.3), for the chosen ``richness``.
     df_ : int
@@ -70,7 +78,8 @@ class EvaTest(CurveMethod):
     chi2_pvalues_ : dict
         The chi-square p-values for "chao" (liberal) and "inf" (conservative).
     bootstrap_statistic_ : float
-        What ``bootstrap_distribution_`` is compared with.
+        What ``bootstrap_distribution_`` is compared with. Both belong to the larger of
+        ``pvalues_``.
     estimate_ : Series
         Each site's accumulation curve minus the last site's, indexed by the number of
         quadrats (and first by site, for more than two).
@@ -92,6 +101,8 @@ class EvaTest(CurveMethod):
     model_check_ : named tuple or None
         ``statistic, df, dispersion, pvalue, passed``: are the non-zero counts
         zero-truncated Poisson? None for incidence data.
+    unit_check_ : named tuple or None
+        The same fields: are each site's quadrats equally rich? None for 1-D data.
     {common_attributes}
 
     References
@@ -116,59 +127,55 @@ class EvaTest(CurveMethod):
 
     _site_range = (2, np.inf)
     _parameter_constraints = {
-        "data_type": DATA_TYPE,
         "richness": [StrOptions({"chao", "inf"}), Real, "array-like", dict],
         "variance_kept": [Interval(Real, 0, 1, closed="right")],
         "procedure": [StrOptions({"adaptive", "published"})],
         "n_bootstrap": N_BOOTSTRAP,
     }
 
-    def _sites_of(self, survey: Survey) -> Sites:
-        if survey.pooled and survey.n_units is None:
-            raise ValueError(
-                "EvaTest needs each site as a 2-D table of quadrats by species, but got "
-                "pooled 1-D counts. Pass the quadrats; incidence frequencies also do, "
-                "with data_type='incidence' and n_units=."
-            )
-        return super()._sites_of(survey)
+    def _fit_sites(self, sites: Sites) -> Self:
+        super()._fit_sites(sites)
+        self.warnings_ = self._cautions()
+        return self
 
     def _estimate(self) -> list[Warning]:
-        samples = read_samples(self._sites)
-        published = self._published(samples)
+        sites = self._sites
+        samples = read_samples(sites)
+        richness = Procedure(self._richness_rule(samples)).richness_of(samples)
+        self._set_curves(samples, richness)
+        counts = [sample.counts for sample in samples if sample.counts is not None]
+        self.model_check_ = check_counts(samples) if counts else None
+        self._check_units()
         with single_threaded_blas():
-            _, moments = self._moments(published, samples)
-            tests = {
-                rule: replace(published, richness=rule).components(
-                    samples, moments, moments.eta
-                )
-                for rule in {"chao", "inf", published.richness}
-            }
-            fits = [FittedSite.of(sample) for sample in samples]
-        chosen = tests[published.richness]
-        self.statistic_, self.df_ = published.statistic(chosen), len(chosen)
-        self.chi2_pvalues_ = {
-            rule: chi2_pvalue(tests[rule]) for rule in ("chao", "inf")
-        }
-        self.pvalue_, self.pvalue_method_ = chi2_pvalue(chosen), "chi-square"
-        self._fits_ = fits
-        names = self._sites.names
-        self.occupancy_mixtures_ = _tabulate(names, [fit.occupancy for fit in fits])
-        self.abundance_mixtures_ = _tabulate(names, [fit.abundance for fit in fits])
-        self.model_check_ = (
-            check_model(samples) if self.data_type == "abundance" else None
-        )
-        self._set_curves(samples, published.richness_of(samples))
-        return _model_notes(self.model_check_) + self._thin_notes(samples)
+            self._fits_ = self._procedure().fit(samples)
+        occupancy = [fit.occupancy for fit in self._fits_]
+        self.occupancy_mixtures_ = _tabulate(sites.names, occupancy)
+        columns = _n_counts(samples) + min(sample.n_units for sample in samples)
+        if columns * (len(samples) - 1) <= _FEW_COLUMNS:
+            self._set_chi_square()
+            self._set_abundance_mixtures()
+        if not self.n_bootstrap:
+            self.pvalue_, self.pvalue_method_ = self._chi2_pvalue_, "chi-square"
+            self.pvalues_, self._tested_df_ = {"model": self.pvalue_}, self.df_
+        return []  # what to warn of depends on the bootstrap, which runs next
 
-    def _moments(
-        self, procedure: Procedure, samples: Sequence[Sample]
-    ) -> tuple[list[Array], Moments]:
-        curves = curve_rows([sample.n_units for sample in samples], self.data_type)
-        return curves, procedure.moments(samples, curves)
+    def __getattr__(self, name: str) -> Any:
+        if "_fits_" in vars(self):
+            if name in ("statistic_", "df_", "chi2_pvalues_", "_chi2_pvalue_"):
+                self._set_chi_square()
+            elif name == "abundance_mixtures_":
+                self._set_abundance_mixtures()
+        return object.__getattribute__(self, name)
 
-    def _published(self, samples: Sequence[Sample]) -> Procedure:
+    def _upgrade(self) -> None:
+        super()._upgrade()
+        if "_fits_" in vars(self):
+            self.pvalues_ = {"model": self.pvalue_}
+            self._check_units()
+
+    def _richness_rule(self, samples: Sequence[Sample]) -> str | tuple[float, ...]:
         if isinstance(self.richness, str):
-            return Procedure(self.richness, self.variance_kept)
+            return self.richness
         names = self._sites.names
         given = one_per_site(self.richness, names, "richness")
         for name, value, sample in zip(names, given, samples, strict=True):
@@ -178,7 +185,52 @@ class EvaTest(CurveMethod):
                     f"below the {len(sample.occupied)} species observed there. Give at "
                     "least that number, or use 'chao' or 'inf'."
                 )
-        return Procedure(tuple(map(float, given)), self.variance_kept)
+        return tuple(map(float, given))
+
+    def _procedure(self) -> Procedure:
+        """Return the procedure as it was fitted, whatever has been set since."""
+        fitted = self._fitted_params
+        named = isinstance(fitted["richness"], str)
+        rule = fitted["richness"] if named else tuple(self.richness_)
+        adaptive = fitted["procedure"] == "adaptive"
+        return Procedure(rule, fitted["variance_kept"], adaptive)
+
+    def _tables(self) -> tuple[Any, ...] | None:
+        """Return each site's quadrats, if there are several to compare."""
+        return self._sites.units if min(self._sites.n_rows()) > 1 else None
+
+    def _check_units(self) -> None:
+        tables = self._tables()
+        self.unit_check_ = check_units(tables) if tables else None
+
+    def _set_chi_square(self) -> None:
+        samples = read_samples(self._sites)
+        published = replace(self._procedure(), adaptive=False)
+        summed = Moments.narrowed if _n_counts(samples) > _FEW_COLUMNS else Moments.of
+        with single_threaded_blas():
+            moments = summed(samples, curve_rows(samples))
+            tests = {
+                rule: replace(published, richness=rule).components(
+                    samples, moments, moments.eta
+                )
+                for rule in {"chao", "inf", published.richness}
+            }
+        chosen = tests[published.richness]
+        self.statistic_, self.df_ = float(chosen.sum()), len(chosen)
+        self._chi2_pvalue_ = chi2_pvalue(chosen)
+        self.chi2_pvalues_ = {
+            rule: chi2_pvalue(tests[rule]) for rule in ("chao", "inf")
+        }
+
+    def _set_abundance_mixtures(self) -> None:
+        samples, procedure = read_samples(self._sites), self._procedure()
+        with single_threaded_blas():
+            fits = [
+                fit if procedure.fits_in_full(sample) else FittedSite.of(sample)
+                for fit, sample in zip(self._fits_, samples, strict=True)
+            ]
+        mixtures = [fit.abundance for fit in fits]
+        self.abundance_mixtures_ = _tabulate(self._sites.names, mixtures)
 
     def _set_curves(self, samples: Sequence[Sample], richness: Array) -> None:
         sites, level = self._sites, self.confidence_level
@@ -194,64 +246,58 @@ class EvaTest(CurveMethod):
         table = differences[0] if len(others) == 1 else _stack(differences, names[:-1])
         self._set_curve(table, "covariance")
 
-    def _thin_notes(self, samples: Sequence[Sample]) -> list[Warning]:
-        fewest = min(len(sample.occupied) for sample in samples)
-        if not self.df_:
-            message = (
-                "At each site all species occur alike, so there is no variation to test "
-                "against and p = 1 means nothing. Survey more quadrats."
-            )
-        elif fewest * (len(samples) - 1) < _SPECIES_PER_DF * self.df_:
-            message = (
-                f"There are too few species ({fewest} at the poorest site) for "
-                f"{self.df_} degrees of freedom, so the p-values are unreliable. Lower "
-                "variance_kept, or use data_type='incidence'."
-            )
-        elif self.richness_.to_list() == [len(sample.occupied) for sample in samples]:
-            message = (
-                "No site shows any sign of unseen species, so observed richness has almost "
-                "no variance, and the test may ignore or overrate a difference in it. "
-                "Compare the species lists directly, or use richness='inf'."
-            )
-        elif not all(fit.converged() for fit in self._fits_):
-            message = (
-                "A mixture fit did not converge, so do not trust the bootstrap p-value."
-            )
-        else:
-            return []
-        return [SparseDataWarning(message)]
-
     def _resampler(self) -> tuple[Resampler, int]:
-        samples = read_samples(self._sites)
-        procedure = self._published(samples)
-        if self.procedure == "adaptive":
-            procedure = as_adaptive(procedure)
+        procedure, tables = self._procedure(), self._tables()
         with single_threaded_blas():
-            curves, moments = self._moments(procedure, samples)
-            components = procedure.components(samples, moments, moments.eta)
-        self.bootstrap_statistic_ = procedure.statistic(components)
-        richness = procedure.richness_to_resample(samples)
-        return Resampling(
-            procedure, self._fits_, richness, curves, moments
-        ).replicates, _BATCH_SIZE
+            model = Resampling.of(procedure, read_samples(self._sites), self._fits_)
+        tests: dict[str, Resampling | Shuffle] = {"model": model}
+        if procedure.adaptive and tables:
+            tests["units"] = Shuffle.of(tables, self._sites.data_type)
+        self._statistics_ = {name: test.statistic for name, test in tests.items()}
+        self._tested_df_ = model.df
+        return partial(_side_by_side, list(tests.values())), _BATCH_SIZE
 
     def _use_replicates(self, replicates: Array) -> None:
-        self.bootstrap_distribution_ = replicates
-        self.pvalue_ = bootstrap_pvalue(self.bootstrap_statistic_, replicates)
+        columns = dict(zip(self._statistics_, replicates.T, strict=True))
+        self.pvalues_ = {
+            name: bootstrap_pvalue(statistic, columns[name])
+            for name, statistic in self._statistics_.items()
+        }
+        larger = max(self.pvalues_, key=self.pvalues_.__getitem__)
+        self.pvalue_ = self.pvalues_[larger]
+        self.bootstrap_statistic_ = self._statistics_[larger]
+        self.bootstrap_distribution_ = columns[larger].copy()
         self.pvalue_method_ = f"{self.procedure} bootstrap, {len(replicates)} resamples"
+        if "warnings_" in vars(self):  # the fit has had its say: add only what is new
+            raised = set(map(type, self.warnings_))
+            self.warnings_ = self._cautions()
+            warn_once_in_all(n for n in self.warnings_ if type(n) not in raised)
+
+    def _cautions(self) -> list[Warning]:
+        shuffled, alpha = "units" in self.pvalues_, 1 - self._level
+        if self.unit_check_ is None:
+            notes = _notes.unchecked(self._sites) if self.pvalue_ <= alpha else []
+        else:
+            adaptive = self._procedure().adaptive
+            checks = self.model_check_, self.unit_check_
+            notes = _notes.failed_checks(*checks, adaptive, shuffled)
+        few = shuffled and _notes.few_units(self._sites.n_rows(), alpha)
+        return notes + (
+            few or _notes.thin(self._fits_, self.richness_, self._tested_df_)
+        )
 
     def _results(self) -> pd.DataFrame:
         """Keep the differences at the most quadrats that every site has."""
         most = min(fit.n_units for fit in self._fits_)
         *others, last = self.site_names_
-        labels = [f"{name} minus {last}, species in {most} quadrats" for name in others]
+        effort = f"{most} quadrats" if most > 1 else "the whole sample"
+        labels = [f"{name} minus {last}, species in {effort}" for name in others]
         rows = super()._results().iloc[most - 1 :: most]
         return rows.set_axis(pd.Index(labels, name="difference"))
 
     def _facts(self) -> dict[str, Any]:
         chao, infinite = self.chi2_pvalues_["chao"], self.chi2_pvalues_["inf"]
-        alpha, check = 1 - self._level, self.model_check_
-        compared = "occupancy" if check is None else "occupancy and of abundance"
+        alpha = 1 - self._level
         return {
             "pvalue": self.pvalue_,
             "pvalue_method": self.pvalue_method_,
@@ -260,35 +306,32 @@ class EvaTest(CurveMethod):
             "chi2_pvalue_chao": chao,
             "chi2_pvalue_inf": infinite,
             "chi2_agree": (chao <= alpha) == (infinite <= alpha),
-            "model_check": _verdict(check),
-            "null_hypothesis": _NULL_HYPOTHESIS.format(compared),
+            "model_check": _notes.verdict(self.model_check_, self.unit_check_),
+            "null_hypothesis": _notes.null_hypothesis(self._sites),
             **super()._facts(),
             "n_units": ", ".join(str(fit.n_units) for fit in self._fits_),
         }
 
-
-def read_samples(sites: Sites) -> list[Sample]:
-    """Return each site's species, refusing sites without replication."""
-    if sites.units is not None:
-        samples = [Sample.from_table(table, sites.data_type) for table in sites.units]
-    else:
-        rows = sites.patterns.astype(np.int64).repeat(sites.weights.astype(int), axis=1)
-        samples = [
-            Sample(int(n), occupied[occupied > 0], None)
-            for n, occupied in zip(sites.sizes, rows, strict=True)
-        ]
-    if lone := [n for n, s in zip(sites.names, samples, strict=True) if s.n_units < 2]:
-        raise ValueError(
-            f"Site {show_some(lone)} has a single quadrat, but the test needs at least "
-            "two a site. Rows must be quadrats and columns species; group the rows with "
-            "groups=, or transpose the table (table.T) if species are in the rows."
-        )
-    return samples
+    def _later_facts(self) -> dict[str, Any]:
+        return {
+            **super()._later_facts(),
+            "pvalue_model": self.pvalues_["model"],
+            "pvalue_units": self.pvalues_.get("units", np.nan),
+            "unit_check": _notes.unit_verdict(self.unit_check_),
+            "pvalue_assumes": _notes.assumption(self._sites, "units" in self.pvalues_),
+        }
 
 
-def chi2_pvalue(components: Array) -> float:
-    """Return the p-value of (4.3)."""
-    return float(chdtrc(len(components), components.sum())) if len(components) else 1.0
+def _side_by_side(
+    tests: Sequence[Resampling | Shuffle], rng: np.random.Generator, size: int
+) -> Array:
+    return np.column_stack([test.replicates(rng, size) for test in tests])
+
+
+def _n_counts(samples: Sequence[Sample]) -> int:
+    """Count the distinct counts, each of which is a column of the paper's statistic."""
+    counts = [sample.counts for sample in samples if sample.counts is not None]
+    return len(np.unique(np.concatenate(counts))) if counts else 0
 
 
 def _stack(tables: list[pd.DataFrame], names: pd.Index) -> pd.DataFrame:
@@ -309,26 +352,3 @@ def _tabulate(
         if mixture is not None
     }
     return tables or None
-
-
-def _verdict(check: ModelCheck | None) -> str:
-    if check is None:
-        return "not needed for incidence data"
-    if not check.df:
-        return "too few counts to check"
-    outcome = "passed" if check.passed else "failed"
-    pvalue = "p < 0.001" if check.pvalue < 0.001 else f"p = {check.pvalue:.2g}"
-    return f"{outcome} (dispersion {check.dispersion:.3g}, {pvalue})"
-
-
-def _model_notes(check: ModelCheck | None) -> list[Warning]:
-    if check is None or check.passed:
-        return []
-    return [
-        ModelCheckWarning(
-            f"The non-zero counts are more {'clumped' if check.dispersion > 1 else 'even'} "
-            "than the zero-truncated Poisson model allows: the model check "
-            f"{_verdict(check)}. Do not trust this test's p-values; use the incidence "
-            "test, EvaTest(data_type='incidence')."
-        )
-    ]

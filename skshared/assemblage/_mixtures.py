@@ -47,6 +47,8 @@ def truncated_poisson_rate(mean: Array) -> Array:
 
 def fit_occupancy(occupied: Array, n_units: int) -> Mixture:
     """Fit a mixture of zero-truncated binomials to each species' number of units."""
+    if n_units == 1:  # every species that was seen is in it
+        return Mixture(np.ones(1), np.ones(1), 0.0)
     k, species = np.unique(occupied, return_counts=True)
     width = 0.5 / np.sqrt(n_units)
     grid = _grid(np.arcsin(np.sqrt(k / n_units)), width, highest=np.pi / 2)
@@ -58,8 +60,22 @@ def fit_occupancy(occupied: Array, n_units: int) -> Mixture:
     return Mixture(np.sin(angles) ** 2, weights, gap)
 
 
-def fit_abundance(occupied: Array, totals: Array) -> Mixture:
-    """Fit a mixture of zero-truncated Poissons to each species' units and total."""
+def fit_abundance(occupied: Array, totals: Array, highest_mean: float) -> Mixture:
+    """Fit a mixture of zero-truncated Poissons to each species' units and total.
+
+    A species with a mean count above ``highest_mean`` keeps that as its rate.
+    """
+    means = totals / occupied
+    low = means <= highest_mean
+    rates, species = np.unique(means[~low], return_counts=True)
+    if not low.any():
+        return Mixture(rates, species / len(means), 0.0)
+    fit = _fit_rates(occupied[low], totals[low])
+    weights = np.append(fit.weights * low.mean(), species / len(means))
+    return Mixture(np.append(fit.support, rates), weights, fit.gap)
+
+
+def _fit_rates(occupied: Array, totals: Array) -> Mixture:
     (k, total), species = distinct_columns(
         np.stack([occupied, totals]), np.ones(len(totals))
     )

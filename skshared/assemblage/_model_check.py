@@ -1,13 +1,14 @@
-"""Are each species' non-zero counts zero-truncated Poisson? (Li and Ban, Section 7)."""
+"""Checks of the model's two assumptions: Poisson counts, and equally rich quadrats."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import chdtr, chdtrc
 
 from ._mixtures import truncated_poisson_rate
-from ._statistic import Sample
+from ._sample import Sample
 
 LEVEL = 0.01
 # With small counts the statistic runs a few per cent under its degrees of freedom.
@@ -15,7 +16,7 @@ _CLEARLY_EVEN = 0.8
 
 
 class ModelCheck(NamedTuple):
-    """Pearson's dispersion test, summed over species and sites."""
+    """A chi-square test of dispersion, summed over the sites."""
 
     statistic: float
     df: int
@@ -24,8 +25,8 @@ class ModelCheck(NamedTuple):
     passed: bool
 
 
-def check_model(samples: Sequence[Sample]) -> ModelCheck:
-    """Compare each species' spread of counts with that of its own fitted law."""
+def check_counts(samples: Sequence[Sample]) -> ModelCheck:
+    """Compare each species' spread of counts with its fitted law's (Section 7)."""
     statistic, df = 0.0, 0
     for sample in samples:
         assert sample.counts is not None
@@ -37,9 +38,26 @@ def check_model(samples: Sequence[Sample]) -> ModelCheck:
         variance = mean * (1 + truncated_poisson_rate(mean) - mean)
         statistic += float((spread[telling] / variance).sum())
         df += int((sample.occupied[telling] - 1).sum())
+    return _judged(statistic, df, _CLEARLY_EVEN)
+
+
+def check_units(tables: Sequence[sparse.csr_array]) -> ModelCheck:
+    """Test by Cochran's Q whether each site's quadrats are equally rich."""
+    statistic, df = 0.0, 0
+    for table in tables:
+        n_units, richness = table.shape[0], np.diff(table.indptr)
+        occupied = np.bincount(table.indices)
+        if expected := int(occupied @ (n_units - occupied)):
+            statistic += float(n_units**2 * (n_units - 1) * richness.var() / expected)
+            df += n_units - 1
+    # Quadrats more alike than chance allows only make the model's p-value cautious.
+    return _judged(statistic, df, 0)
+
+
+def _judged(statistic: float, df: int, least_dispersion: float) -> ModelCheck:
     if not df:
         return ModelCheck(0.0, 0, float("nan"), float("nan"), True)
     pvalue = 2 * float(min(chdtr(df, statistic), chdtrc(df, statistic)))
     dispersion = statistic / df
-    passed = pvalue >= LEVEL or _CLEARLY_EVEN <= dispersion <= 1
+    passed = pvalue >= LEVEL or least_dispersion <= dispersion <= 1
     return ModelCheck(statistic, df, dispersion, pvalue, passed)

@@ -1,17 +1,22 @@
 """What the assemblage test computes from data, and again from each resample."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtrc
 
 from .._utils._arrays import Array
 from ._resampling import FittedSite
-from ._statistic import Moments, Sample, against_last, orthonormal
+from ._sample import Sample
+from ._statistic import Moments, curve_rows
 
 # Chao's bound misses up to half of the unseen species where occupancy is uneven. Taken
 # at face value it understates the variance, and the test rejects too often.
 _UNSEEN_INFLATION = 1.75
+# Above this, a species' mean count gives its rate far more finely than a class of counts
+# does. Fitting a mixture to such species is slow, and changes nothing.
+_RESOLVED_MEAN = 64
 
 
 @dataclass(frozen=True)
@@ -20,14 +25,12 @@ class Procedure:
 
     richness: str | tuple[float, ...] = "chao"
     variance_kept: float = 0.9999
-    adaptive: bool = False  # choose the number of components from the data
-    inflation: float = 1.0  # of the unseen species in Chao's bound
-    classes: bool = False  # pool neighbouring counts
+    adaptive: bool = False
 
     def moments(self, samples: Sequence[Sample], curves: Sequence[Array]) -> Moments:
         """Sum over species, with a column for each count or for each class of counts."""
         return Moments.of(
-            [s.in_classes() for s in samples] if self.classes else samples, curves
+            [s.in_classes() for s in samples] if self.adaptive else samples, curves
         )
 
     def richness_of(self, samples: Sequence[Sample]) -> Array:
@@ -42,28 +45,37 @@ class Procedure:
             return np.array(self.richness)
         seen = np.array([len(sample.occupied) for sample in samples])
         chao = np.array([sample.chao_richness() for sample in samples])
-        return seen + self.inflation * (chao - seen)
+        return seen + (_UNSEEN_INFLATION if self.adaptive else 1) * (chao - seen)
 
     def components(
         self, samples: Sequence[Sample], moments: Moments, eta: Array
     ) -> Array:
         """Return the squared, standardised principal components of the differences."""
-        contrasts = (orthonormal if self.adaptive else against_last)(len(samples))
-        richness = self.richness_of(samples)
-        return moments.components(eta, richness, contrasts, self.variance_kept)
+        terms = moments.about_mean if self.adaptive else moments.against_last
+        return terms(eta, self.richness_of(samples), self.variance_kept)
 
-    def statistic(self, components: Array) -> float:
+    def df(self, components: Array, n_sites: int) -> int:
+        """Return the degrees of freedom of all the components together."""
+        return len(components) * (n_sites - 1 if self.adaptive else 1)
+
+    def statistic(self, components: Array, n_sites: int) -> float:
         """Return (4.3), or its largest standardised partial sum if adaptive."""
         if not self.adaptive:
             return float(components.sum())
         terms = components if len(components) else np.zeros(1)
-        df = np.arange(1, len(terms) + 1)
+        df = np.arange(1, len(terms) + 1) * (n_sites - 1)
         return float(((terms.cumsum() - df) / np.sqrt(2 * df)).max())
 
+    def fit(self, samples: Sequence[Sample]) -> list[FittedSite]:
+        """Fit the mixtures, as finely as the statistic can tell."""
+        highest = _RESOLVED_MEAN if self.adaptive else np.inf
+        return [FittedSite.of(sample, highest) for sample in samples]
 
-def as_adaptive(procedure: Procedure) -> Procedure:
-    """Return skshared's default form of a published procedure."""
-    return replace(procedure, adaptive=True, inflation=_UNSEEN_INFLATION, classes=True)
+    def fits_in_full(self, sample: Sample) -> bool:
+        """Tell whether `fit` gives this site's maximum-likelihood mixtures."""
+        if not self.adaptive or sample.counts is None:
+            return True
+        return bool((sample.totals() / sample.occupied <= _RESOLVED_MEAN).all())
 
 
 @dataclass(frozen=True)
@@ -75,29 +87,50 @@ class Resampling:
     richness: Array
     curves: Sequence[Array]
     observed: Moments
+    statistic: float
+    df: int
 
-    def surveys(
-        self, rng: np.random.Generator, size: int
-    ) -> Iterator[tuple[list[Sample], Moments, Array]]:
-        """Yield resamples, with their moments and their eta centred as in (4.4)."""
+    @classmethod
+    def of(
+        cls,
+        procedure: Procedure,
+        samples: Sequence[Sample],
+        sites: Sequence[FittedSite],
+    ) -> "Resampling":
+        """Compute the statistic of the data, and keep what its resamples need."""
+        curves = curve_rows(samples)
+        moments = procedure.moments(samples, curves)
+        components = procedure.components(samples, moments, moments.eta)
+        return cls(
+            procedure,
+            sites,
+            procedure.richness_to_resample(samples),
+            curves,
+            moments,
+            procedure.statistic(components, len(samples)),
+            procedure.df(components, len(samples)),
+        )
+
+    def replicates(self, rng: np.random.Generator, size: int) -> Array:
+        """Return the statistic of each resample, with eta centred as in (4.4)."""
         # Drawing in an order set by content makes the result ignore the sites' order.
         order = sorted(range(len(self.sites)), key=lambda i: self.sites[i].content())
+        statistics = []
         for _ in range(size):
             drawn = {i: self.sites[i].draw(rng, self.richness[i]) for i in order}
             samples = [drawn[i] for i in range(len(order))]
             moments = self.procedure.moments(samples, self.curves)
-            yield (
-                samples,
-                moments,
-                moments.eta - self.observed.eta_in_columns_of(moments),
-            )
-
-    def replicates(self, rng: np.random.Generator, size: int) -> Array:
-        """Return the statistic of each resample."""
-        components = (self.procedure.components(*s) for s in self.surveys(rng, size))
-        return np.array([self.procedure.statistic(terms) for terms in components])
+            eta = moments.eta - self.observed.eta_in_columns_of(moments)
+            components = self.procedure.components(samples, moments, eta)
+            statistics.append(self.procedure.statistic(components, len(samples)))
+        return np.array(statistics)
 
 
 def bootstrap_pvalue(statistic: float, replicates: Array) -> float:
     """Count the data among the replicates, so that the p-value is never 0."""
     return float((1 + (replicates >= statistic).sum()) / (1 + len(replicates)))
+
+
+def chi2_pvalue(components: Array) -> float:
+    """Return the p-value of (4.3)."""
+    return float(chdtrc(len(components), components.sum())) if len(components) else 1.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._utils._arrays import Array
 from ._mixtures import TOLERANCE, Mixture, fit_abundance, fit_occupancy
-from ._statistic import Sample
+from ._sample import Sample
 
 
 def truncated_poisson(rng: np.random.Generator, rate: Array) -> Array:
@@ -37,7 +37,7 @@ class FittedSite:
     abundance: Mixture | None
 
     @classmethod
-    def of(cls, sample: Sample) -> "FittedSite":
+    def of(cls, sample: Sample, highest_mean: float = np.inf) -> "FittedSite":
         """Fit both mixtures, or only the first for incidence data."""
         return cls(
             sample.n_units,
@@ -45,7 +45,7 @@ class FittedSite:
             fit_occupancy(sample.occupied, sample.n_units),
             None
             if sample.counts is None
-            else fit_abundance(sample.occupied, sample.totals()),
+            else fit_abundance(sample.occupied, sample.totals(), highest_mean),
         )
 
     def draw(self, rng: np.random.Generator, richness: float) -> Sample:

@@ -6,69 +6,29 @@ over species is eta, and W = Phi' Phi - eta eta' / c (proof of their Proposition
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import helmert
+from scipy.linalg import block_diag
 
 from .._utils._arrays import BATCH_CELLS, Array
 from .._utils._rarefaction import detection_chance
-from ..richness._bound_formulas import Bound
-from ..survey._sites import Sites
+from ._sample import Sample
 
 # Directions with a smaller share of the variance are rounding error.
 _RANK_TOLERANCE = 1e-12
 
 
-class Sample(NamedTuple):
-    """One site's observed species."""
-
-    n_units: int
-    occupied: Array  # how many units hold each species
-    counts: Array | None  # the non-zero counts, species after species
-
-    @classmethod
-    def from_table(cls, table: sparse.csr_array, data_type: str) -> "Sample":
-        """Read a table of units by species."""
-        columns = table.tocsc()
-        occupied = np.diff(columns.indptr).astype(np.int64)
-        counts = columns.data.astype(np.int64) if data_type == "abundance" else None
-        return cls(table.shape[0], occupied[occupied > 0], counts)
-
-    def owners(self) -> Array:
-        """Return the species of each count."""
-        return np.repeat(np.arange(len(self.occupied)), self.occupied)
-
-    def totals(self) -> Array:
-        """Return each species' total count."""
-        return np.bincount(self.owners(), self.counts)
-
-    def in_classes(self) -> "Sample":
-        """Pool the counts into half-octaves: 1, 2, 3, 4-5, 6-7, 8-11, 12-15, and so on."""
-        if self.counts is None:
-            return self
-        fraction, octave = np.frexp(self.counts)
-        return self._replace(counts=2 * octave.astype(np.int64) + (fraction >= 0.75))
-
-    def as_site(self) -> Sites:
-        """Return the incidence frequencies."""
-        return Sites.from_counts(self.occupied[None], [None], np.array([self.n_units]))
-
-    def chao_richness(self) -> float:
-        """Return Chao2."""
-        uniques, duplicates = np.bincount(self.occupied, minlength=3)[1:3]
-        seen = len(self.occupied), uniques, duplicates, self.n_units
-        return float(Bound().of_frequencies(*np.array(seen, dtype=float)))
-
-
-def curve_rows(n_units: Sequence[int], data_type: str) -> list[Array]:
+def curve_rows(samples: Sequence[Sample]) -> list[Array]:
     """Return, for each site, the accumulation block of phi for every occupancy.
 
     The block is smooth, so it is held in a small orthonormal basis shared by the
     sites. That leaves the statistic as it is and makes the matrices far smaller.
     """
-    steps = np.arange(2 if data_type == "abundance" else 1, min(n_units) + 1.0)
+    n_units = [sample.n_units for sample in samples]
+    steps = np.arange(1 if samples[0].counts is None else 2, min(n_units) + 1.0)
+    if not len(steps):  # a single quadrat has no curve
+        return [np.zeros((size, 0)) for size in n_units]
 
     def block(size: int, occupied: Array) -> Array:
         return detection_chance(occupied[:, None], np.array(size, float), steps)
@@ -114,6 +74,45 @@ class Moments:
             products.append(rows.T @ weighted)
         return cls(values, np.array(eta), np.array(products))
 
+    @classmethod
+    def narrowed(cls, samples: Sequence[Sample], curves: Sequence[Array]) -> "Moments":
+        """Sum over species, in fewer columns that give the same statistic.
+
+        High counts take many values but belong to few species, so their columns are
+        rotated into one for each such species. ``values`` lists the other columns.
+        """
+        values, codes = _code([s.counts for s in samples if s.counts is not None])
+        sizes = [len(sample.occupied) for sample in samples]
+        tally = sparse.vstack(
+            [
+                sparse.csr_array(
+                    (np.full(len(code), 1 / sample.n_units), (sample.owners(), code)),
+                    (size, len(values)),
+                )
+                for sample, code, size in zip(samples, codes, sizes, strict=True)
+            ],
+            format="csr",
+        )
+        highest = np.maximum.reduceat(tally.indices, tally.indptr[:-1])
+        cuts = np.arange(len(values))
+        cut = int(np.argmin(cuts - np.searchsorted(np.sort(highest), cuts)))
+        high = highest >= cut
+        rotated = np.transpose(np.linalg.qr(tally[high][:, cut:].toarray().T, mode="r"))
+        curve = np.vstack(
+            [rows[s.occupied - 1] for s, rows in zip(samples, curves, strict=True)]
+        )
+        low = sparse.hstack([tally[:, :cut], sparse.csr_array(curve)], format="csr")
+        site_of = np.repeat(np.arange(len(samples)), sizes)
+        eta, products = [], []
+        for site in range(len(samples)):
+            rows, dense = low[site_of == site], rotated[site_of[high] == site]
+            both = low[high & (site_of == site)].T @ dense
+            eta.append(np.append(rows.sum(axis=0), dense.sum(axis=0)))
+            products.append(
+                np.block([[(rows.T @ rows).toarray(), both], [both.T, dense.T @ dense]])
+            )
+        return cls(values[:cut], np.array(eta), np.array(products))
+
     def eta_in_columns_of(self, other: "Moments") -> Array:
         """Return eta for another sample's counts; those that only we have drop out."""
         eta = np.zeros_like(other.eta)
@@ -122,23 +121,41 @@ class Moments:
         eta[:, len(other.values) :] = self.eta[:, len(self.values) :]
         return eta
 
-    def components(
-        self, eta: Array, richness: Array, contrasts: Array, variance_kept: float
-    ) -> Array:
-        """Return the terms of (4.3): one for each principal component kept."""
-        outer = self.eta[:, :, None] * self.eta[:, None, :]
-        within = self.products - outer / np.maximum(richness, 1)[:, None, None]
+    def against_last(self, eta: Array, richness: Array, variance_kept: float) -> Array:
+        """Return the terms of (4.3), for the contrasts of (4.5): one a component."""
+        n = len(eta) - 1
+        contrasts = np.hstack([np.eye(n), -np.ones((n, 1))])
         difference = (contrasts @ eta).ravel()
-        covariance = np.einsum("as,bs,sij->aibj", contrasts, contrasts, within)
-        variances, axes = np.linalg.eigh(covariance.reshape(len(difference), -1))
+        *others, last = self._within(richness)
+        covariance = block_diag(*others) + np.tile(last, (n, n))
+        return self._standardised(difference, covariance, variance_kept)
+
+    def about_mean(self, eta: Array, richness: Array, variance_kept: float) -> Array:
+        """Return the spread of the sites along each component of their mean covariance.
+
+        Each term has a degree of freedom for every site but one. With two sites these
+        are the terms of (4.3); with more, neither order nor cost is that of (4.5).
+        """
+        total = self._within(richness).sum(axis=0)
+        squares = self._standardised(eta - eta.mean(axis=0), total, variance_kept)
+        return len(eta) * squares.sum(axis=0)
+
+    def _within(self, richness: Array) -> Array:
+        outer = self.eta[:, :, None] * self.eta[:, None, :]
+        return self.products - outer / np.maximum(richness, 1)[:, None, None]
+
+    def _standardised(
+        self, differences: Array, covariance: Array, variance_kept: float
+    ) -> Array:
+        variances, axes = np.linalg.eigh(covariance)
         variances, axes = variances[::-1], axes[:, ::-1]
         scale = np.einsum("sii->", self.products)
         variances = variances[variances > _RANK_TOLERANCE * scale]
         before = np.cumsum(variances) - variances
         kept = int((before < variance_kept * variances.sum()).sum())
-        scores = difference @ axes[:, :kept]
+        scores = differences @ axes[:, :kept]
         # Equal sites may differ by the rounding of sums taken in another order.
-        scores[np.abs(scores) < _RANK_TOLERANCE * np.abs(self.eta).max()] = 0
+        scores[np.abs(scores) < _RANK_TOLERANCE * np.abs(self.eta).max(initial=0)] = 0
         return scores**2 / variances[:kept]
 
 
@@ -155,13 +172,3 @@ def _code(counts: list[Array]) -> tuple[Array, list[Array]]:
         code[large] = np.searchsorted(values, site[large])
         codes.append(code)
     return values, codes
-
-
-def against_last(n_sites: int) -> Array:
-    """Return the contrasts of (4.5): each site minus the last."""
-    return np.hstack([np.eye(n_sites - 1), -np.ones((n_sites - 1, 1))])
-
-
-def orthonormal(n_sites: int) -> Array:
-    """Return contrasts whose principal components ignore the order of the sites."""
-    return against_last(2) if n_sites == 2 else helmert(n_sites)

@@ -76,4 +76,10 @@ def test_stored_objects_open_and_work(name):
         assert_layout_holds(name, stored)
         assert type(stored).__name__ in stored._repr_html_()
     for use, numbers in record.behaviour(stored).items():
+        if use == "bootstrap" and name in ("adaptive_eva", "incidence_eva"):
+            # The release gave the model's p-value, and the shuffle's may now exceed it.
+            assert numbers[-1] == max(
+                stored.pvalues_["model"], stored.pvalues_["units"]
+            )
+            numbers[-1] = stored.pvalues_["model"]
         assert numbers == same(PROMISED["behaviour"][name][use]), use

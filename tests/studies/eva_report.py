@@ -12,8 +12,6 @@ VARIANTS = [
     "chi2 inf",
     "boot inf",
     "boot Chao",
-    "adaptive Chao",
-    "boot raised",
     "default",
 ]
 PAPERS = dict(zip(VARIANTS, ["true", "chao", "inf", "bootstrap"], strict=False))
@@ -42,8 +40,8 @@ def too_liberal(nulls, variant):
 
     Size hardly depends on richness or on the counts' law, so families pool over those.
     """
-    rejections = (nulls[variant] * nulls.trials).round()
-    tallies = pd.DataFrame({"k": rejections, "n": nulls.trials})
+    trials = nulls["default trials" if variant == "default" else "trials"]
+    tallies = pd.DataFrame({"k": (nulls[variant] * trials).round(), "n": trials})
     family = nulls["second"].str.split().str[1:3].str.join(" ")
     return any(
         (stats.binom.sf(part.k - 1, part.n, LARGEST_SIZE) < 0.05 / len(part)).any()
@@ -76,8 +74,32 @@ def overview(rates):
     return markdown(pd.DataFrame(rows))
 
 
+def further(rates):
+    """Return the figures that only the default test has."""
+    titles = {
+        "three sites, size": "Size with three sites",
+        "pooled, size": "Size with pooled counts, from 5 or 50 quadrats",
+        "pooled, power": "Power with pooled counts, Table 3",
+        "false alarms": "False alarms of the model checks, 5 or 50 quadrats",
+    }
+    rows = [
+        {
+            "Default test": title,
+            "Data": data_type,
+            "Settings": len(part),
+            "Trials each": part["default trials"].max(),
+            "Mean": part.default.mean(),
+            "Largest": part.default.max(),
+        }
+        for group, title in titles.items()
+        for data_type, part in rates[rates.group == group].groupby("data_type")
+    ]
+    return markdown(pd.DataFrame(rows))
+
+
 def report(rates):
     publish("validation.md", "eva", overview(rates))
+    publish("validation.md", "eva-further", further(rates))
     groups = dict(list(rates.groupby(["group", "data_type"])))
     size, paper = groups["size", "abundance"], published("li_ban_2013_tables_1_2")
     table, counts = pd.DataFrame({"Setting": size["first"].to_numpy()}), []

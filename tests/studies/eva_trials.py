@@ -1,23 +1,22 @@
-"""The settings of Li and Ban (2013) and beyond, and one trial of every variant."""
+"""The settings of Li and Ban (2013) and beyond, and trials of the assemblage test."""
 
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import pandas as pd
+from scipy.stats import chi2
 
 from skshared._utils._parallel import single_threaded_blas
-from skshared.assemblage._eva import chi2_pvalue
-from skshared.assemblage._procedure import (
-    Procedure,
-    Resampling,
-    as_adaptive,
-    bootstrap_pvalue,
-)
-from skshared.assemblage._resampling import FittedSite
-from skshared.assemblage._statistic import Moments, Sample, curve_rows
+from skshared.assemblage._model_check import check_counts, check_units
+from skshared.assemblage._procedure import Procedure, Resampling
+from skshared.assemblage._sample import read_samples
+from skshared.assemblage._shuffle import Shuffle
 from skshared.datasets import make_quadrats
+from skshared.survey._survey import read_survey
+
+ADAPTIVE = Procedure(adaptive=True)
 
 
 def _mixture(*support):
@@ -82,70 +81,66 @@ def power_settings(scale=1, units=(50, 50)):
     ]
 
 
-# Variants that resample the same assemblages share their resamples.
-BOOTSTRAPS = [
-    {
-        "boot inf": Procedure("inf"),
-        "boot Chao": Procedure(),
-        "adaptive Chao": Procedure(adaptive=True),
-    },
-    {
-        "boot raised": replace(as_adaptive(Procedure()), adaptive=False),
-        "default": as_adaptive(Procedure()),
-    },
-]
+def parts(tables, data_type, by_unit=True):
+    """Yield what the default test needs to reject, the cheaper part first."""
+    sites = read_survey(tables).sites(data_type)
+    if by_unit:
+        yield Shuffle.of(sites.units, data_type)
+    samples = read_samples(sites if by_unit else replace(sites, units=None))
+    yield Resampling.of(ADAPTIVE, samples, ADAPTIVE.fit(samples))
 
 
-def pvalues(tables, true_richness, data_type, n_resamples, new_rng):
-    """Return every variant's p-value, from the same parts that EvaTest uses."""
-    samples = [
-        Sample.from_table(sparse.csr_array(t.to_numpy()), data_type) for t in tables
-    ]
-    curves = curve_rows([sample.n_units for sample in samples], data_type)
-    moments = Moments.of(samples, curves)
-    data = samples, moments, moments.eta
-    result = {
-        f"chi2 {name}": chi2_pvalue(Procedure(rule).components(*data))
-        for name, rule in (("true", true_richness), ("Chao", "chao"), ("inf", "inf"))
-    }
-    fits = [FittedSite.of(sample) for sample in samples]
-    for variants in BOOTSTRAPS:
-        procedure = next(iter(variants.values()))
-        richness, moments = (
-            procedure.richness_to_resample(samples),
-            procedure.moments(samples, curves),
-        )
-        resamples = Resampling(procedure, fits, richness, curves, moments).surveys(
-            new_rng(), n_resamples
-        )
-        surveys = (samples, moments, moments.eta), *resamples
-        statistics = np.array([_statistics(variants, survey) for survey in surveys])
-        for name, values in zip(variants, statistics.T, strict=True):
-            result[name] = bootstrap_pvalue(values[0], values[1:])
-    return result
+def rejects(tests, n_resamples, rng):
+    """Tell whether p <= 0.05, drawing no more resamples than it takes to know."""
+    allowed = (n_resamples + 1) // 20 - 1
+    for test in tests:
+        beyond = 0
+        for _ in range(n_resamples):
+            beyond += test.replicates(rng, 1)[0] >= test.statistic
+            if beyond > allowed:
+                return False
+    return True
 
 
-def _statistics(variants, survey):
-    # With two sites the components depend on the richness rule alone.
-    by_rule = {procedure.richness: procedure for procedure in variants.values()}
-    components = {rule: p.components(*survey) for rule, p in by_rule.items()}
-    return [p.statistic(components[p.richness]) for p in variants.values()]
-
-
-def rejection_rates(sites, data_type, n_trials, n_resamples, seed):
+def rejection_rate(draw, data_type, n_trials, n_resamples, seed, by_unit=True):
+    """Return how often the default rejects the sites that ``draw(rng)`` gives."""
     rng = np.random.default_rng(seed)
-    truth = tuple(site.n_species for site in sites)
     with single_threaded_blas():
         trials = [
-            pvalues(
-                [s.survey(rng) for s in sites],
-                truth,
-                data_type,
-                n_resamples,
-                lambda: rng,
-            )
+            rejects(parts(draw(rng), data_type, by_unit), n_resamples, rng)
             for _ in range(n_trials)
         ]
-    return {
-        name: float(np.mean([t[name] <= 0.05 for t in trials])) for name in trials[0]
-    }
+    return float(np.mean(trials))
+
+
+def false_alarm_rate(draw, data_type, n_trials, seed):
+    """Return how often a check of the model fails."""
+    rng, failed = np.random.default_rng(seed), 0
+    for _ in range(n_trials):
+        sites = read_survey(draw(rng)).sites(data_type)
+        checks = [check_units(sites.units)]
+        if data_type == "abundance":
+            checks.append(check_counts(read_samples(sites)))
+        failed += not all(check.passed for check in checks)
+    return failed / n_trials
+
+
+def surveys_of(sites):
+    return lambda rng: [site.survey(rng) for site in sites]
+
+
+def published_rates(sites, data_type, n_trials, n_resamples, seed):
+    """Return the rejection rates of the paper's chi-square tests and bootstraps."""
+    rng, trials = np.random.default_rng(seed), []
+    rules = {"true": tuple(s.n_species for s in sites), "Chao": "chao", "inf": "inf"}
+    with single_threaded_blas():
+        for _ in range(n_trials):
+            samples = read_samples(read_survey(surveys_of(sites)(rng)).sites(data_type))
+            fits, trial = Procedure().fit(samples), {}
+            for name, rule in rules.items():
+                test = Resampling.of(Procedure(rule), samples, fits)
+                trial[f"chi2 {name}"] = chi2.sf(test.statistic, test.df) <= 0.05
+                if name != "true":
+                    trial[f"boot {name}"] = rejects([test], n_resamples, rng)
+            trials.append(trial)
+    return pd.DataFrame(trials).mean().to_dict()

@@ -1,0 +1,93 @@
+"""The test of whether sites differ by more than their own quadrats do.
+
+Quadrats cannot be shuffled as they are, since the null hypothesis lets the sites hold
+different species. So each is first reduced, within its own site, to values that name no
+species and whose mean is the site's eta. Those are shuffled.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import exp, lgamma
+
+import numpy as np
+from scipy import sparse
+
+from .._utils._arrays import Array
+from .._utils._rarefaction import detection_chance
+
+_ROUNDING = 1e-9
+
+
+def curve_values(table: sparse.csr_array, steps: Array) -> Array:
+    """Share each species' part of the accumulation curve among the quadrats that hold it.
+
+    At one step this is each quadrat's richness. Further on, a share is at least what
+    the quadrat adds to the curve, so the shuffle errs on the side of caution. Jackknife
+    pseudo-values do not: rich quadrats with species in common cover for one another.
+    """
+    n_units = np.array(table.shape[0], float)
+    levels, level = np.unique(
+        np.bincount(table.indices)[table.indices], return_inverse=True
+    )
+    shares = detection_chance(levels[:, None], n_units, steps) / levels[:, None]
+    held = sparse.csr_array((np.ones(len(level)), level, table.indptr))
+    return n_units * (held @ shares)
+
+
+def count_values(table: sparse.csr_array, n_octaves: int) -> Array:
+    """Count each quadrat's species in each octave of abundance, and above each."""
+    n_units = table.shape[0]
+    rows = np.repeat(np.arange(n_units), np.diff(table.indptr))
+    cells = rows * n_octaves + np.frexp(table.data)[1] - 1
+    within = np.bincount(cells, minlength=n_units * n_octaves).reshape(n_units, -1)
+    above = within.sum(axis=1, keepdims=True) - within.cumsum(axis=1)
+    return np.hstack([within, above])
+
+
+def _largest_share(values: Array, sizes: Array) -> float:
+    """Return the largest share of a standardised column's variance between groups."""
+    sums = np.add.reduceat(values, np.cumsum(sizes) - sizes)
+    return float(((1 / sizes) @ sums**2).max(initial=0) / len(values))
+
+
+@dataclass(frozen=True)
+class Shuffle:
+    """The quadrats of all sites, ready to be dealt out again."""
+
+    values: Array
+    sizes: Array
+    statistic: float
+
+    @classmethod
+    def of(cls, tables: Sequence[sparse.csr_array], data_type: str) -> "Shuffle":
+        """Describe each quadrat by the curve at 1, 2, 4, ... steps, and by its counts."""
+        sizes = np.array([table.shape[0] for table in tables])
+        fewest = int(sizes.min())
+        steps = np.unique(np.minimum(2.0 ** np.arange(fewest.bit_length() + 1), fewest))
+        values = np.vstack([curve_values(table, steps) for table in tables])
+        if data_type == "abundance":
+            n_octaves = int(max(table.data.max() for table in tables)).bit_length()
+            counts = np.vstack([count_values(table, n_octaves) for table in tables])
+            values = np.hstack([values, counts])
+        values = values[:, values.std(axis=0) > _ROUNDING * values.max(axis=0)]
+        values = (values - values.mean(axis=0)) / values.std(axis=0)
+        # Sorting by content makes the result ignore the order of sites and of rows.
+        _, rank = np.unique(values.round(6) + 0.0, axis=0, return_inverse=True)
+        ordered = values[np.argsort(rank.ravel())]
+        return cls(ordered, np.sort(sizes), _largest_share(values, sizes))
+
+    def replicates(self, rng: np.random.Generator, size: int) -> Array:
+        """Return the statistic of each shuffle."""
+        deals = (self.values[rng.permutation(len(self.values))] for _ in range(size))
+        shares = np.array([_largest_share(deal, self.sizes) for deal in deals])
+        # A tie counts against rejecting, and rounding must not break it.
+        return np.where(
+            abs(shares - self.statistic) < _ROUNDING, self.statistic, shares
+        )
+
+
+def smallest_pvalue(sizes: Sequence[int]) -> float:
+    """Return the chance that a shuffle deals the quadrats back into their own groups."""
+    alike = [*sizes, *Counter(sizes).values()]
+    return exp(sum(lgamma(n + 1) for n in alike) - lgamma(sum(sizes) + 1))
