@@ -23,12 +23,14 @@ from ._procedure import Procedure, Resampling, bootstrap_pvalue, chi2_pvalue
 from ._resampling import FittedSite
 from ._sample import Sample, read_samples
 from ._shuffle import Shuffle
-from ._statistic import Moments, curve_rows
+from ._statistic import Moments, curve_rows, n_columns, n_counts
 
 _BATCH_SIZE = 25
 # The paper's statistic and mixtures cost the cube of their columns, and the default test
 # needs neither. Beyond this many columns, they wait until they are read.
 _FEW_COLUMNS = 256
+# Beyond this many they take minutes and gigabytes, so the summary does not read them.
+_MANY_COLUMNS = 4000
 
 
 class EvaTest(CurveMethod):
@@ -72,7 +74,8 @@ class EvaTest(CurveMethod):
     pvalues_ : dict
         What ``pvalue_`` is the larger of: "model", and "units" if they were shuffled.
     statistic_ : float
-        The eigenvalue-adjusted chi-square of (4.3), for the chosen ``richness``.
+        The eigenvalue-adjusted chi-square of (4.3), for the chosen ``richness``. Where
+        it would take minutes, the summary shows NaN until this attribute has been read.
     df_ : int
         Its degrees of freedom.
     chi2_pvalues_ : dict
@@ -150,8 +153,7 @@ class EvaTest(CurveMethod):
             self._fits_ = self._procedure().fit(samples)
         occupancy = [fit.occupancy for fit in self._fits_]
         self.occupancy_mixtures_ = _tabulate(sites.names, occupancy)
-        columns = _n_counts(samples) + min(sample.n_units for sample in samples)
-        if columns * (len(samples) - 1) <= _FEW_COLUMNS:
+        if n_columns(samples) <= _FEW_COLUMNS:
             self._set_chi_square()
             self._set_abundance_mixtures()
         if not self.n_bootstrap:
@@ -206,7 +208,7 @@ class EvaTest(CurveMethod):
     def _set_chi_square(self) -> None:
         samples = read_samples(self._sites)
         published = replace(self._procedure(), adaptive=False)
-        summed = Moments.narrowed if _n_counts(samples) > _FEW_COLUMNS else Moments.of
+        summed = Moments.narrowed if n_counts(samples) > _FEW_COLUMNS else Moments.of
         with single_threaded_blas():
             moments = summed(samples, curve_rows(samples))
             tests = {
@@ -245,6 +247,14 @@ class EvaTest(CurveMethod):
         differences = [difference(curve, last) for curve in others]
         table = differences[0] if len(others) == 1 else _stack(differences, names[:-1])
         self._set_curve(table, "covariance")
+
+    def _bootstrap(self, n: int, n_jobs: int | None, progress: str | None) -> None:
+        # Any slow job gets a bar after a batch, but here one batch can take minutes.
+        if not (progress or self._procedure().adaptive):
+            columns = n_columns(read_samples(self._sites))
+            if n * columns**3 > 1000 * _FEW_COLUMNS**3:
+                progress = f"EvaTest, {n} resamples of {columns} columns"
+        super()._bootstrap(n, n_jobs, progress)
 
     def _resampler(self) -> tuple[Resampler, int]:
         procedure, tables = self._procedure(), self._tables()
@@ -296,16 +306,20 @@ class EvaTest(CurveMethod):
         return rows.set_axis(pd.Index(labels, name="difference"))
 
     def _facts(self) -> dict[str, Any]:
-        chao, infinite = self.chi2_pvalues_["chao"], self.chi2_pvalues_["inf"]
+        chi_square: tuple[float, ...] = (np.nan,) * 4
+        if "df_" in vars(self) or n_columns(read_samples(self._sites)) <= _MANY_COLUMNS:
+            chi_square = self.statistic_, self.df_, *self.chi2_pvalues_.values()
+        statistic, df, chao, infinite = chi_square
         alpha = 1 - self._level
+        agree = np.nan if np.isnan(chao) else (chao <= alpha) == (infinite <= alpha)
         return {
             "pvalue": self.pvalue_,
             "pvalue_method": self.pvalue_method_,
-            "statistic": self.statistic_,
-            "df": self.df_,
+            "statistic": statistic,
+            "df": df,
             "chi2_pvalue_chao": chao,
             "chi2_pvalue_inf": infinite,
-            "chi2_agree": (chao <= alpha) == (infinite <= alpha),
+            "chi2_agree": agree,
             "model_check": _notes.verdict(self.model_check_, self.unit_check_),
             "null_hypothesis": _notes.null_hypothesis(self._sites),
             **super()._facts(),
@@ -326,12 +340,6 @@ def _side_by_side(
     tests: Sequence[Resampling | Shuffle], rng: np.random.Generator, size: int
 ) -> Array:
     return np.column_stack([test.replicates(rng, size) for test in tests])
-
-
-def _n_counts(samples: Sequence[Sample]) -> int:
-    """Count the distinct counts, each of which is a column of the paper's statistic."""
-    counts = [sample.counts for sample in samples if sample.counts is not None]
-    return len(np.unique(np.concatenate(counts))) if counts else 0
 
 
 def _stack(tables: list[pd.DataFrame], names: pd.Index) -> pd.DataFrame:

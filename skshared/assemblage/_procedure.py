@@ -15,7 +15,7 @@ from ._statistic import Moments, curve_rows
 # at face value it understates the variance, and the test rejects too often.
 _UNSEEN_INFLATION = 1.75
 # Above this, a species' mean count gives its rate far more finely than a class of counts
-# does. Fitting a mixture to such species is slow, and changes nothing.
+# does. Fitting a mixture to such species is slow, and hardly moves those classes.
 _RESOLVED_MEAN = 64
 
 

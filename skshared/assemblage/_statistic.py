@@ -46,6 +46,17 @@ def curve_rows(samples: Sequence[Sample]) -> list[Array]:
     return [rows[size] for size in n_units]
 
 
+def n_counts(samples: Sequence[Sample]) -> int:
+    """Count the distinct counts, each of which is a column of the paper's statistic."""
+    counts = [sample.counts for sample in samples if sample.counts is not None]
+    return len(np.unique(np.concatenate(counts))) if counts else 0
+
+
+def n_columns(samples: Sequence[Sample]) -> int:
+    """Return the width of the paper's covariance, whose cube is the statistic's cost."""
+    return (n_counts(samples) + curve_rows(samples)[0].shape[1]) * (len(samples) - 1)
+
+
 @dataclass(frozen=True)
 class Moments:
     """Each site's eta and Phi' Phi."""

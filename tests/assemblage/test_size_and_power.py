@@ -8,7 +8,7 @@ from scipy import stats
 
 import skshared as sk
 
-from ..studies import eva_trials, halves, surveys
+from ..studies import eva_trials, halves
 from .helpers import any_model, patchy, simulated
 
 
@@ -52,11 +52,17 @@ def test_the_model_alone_fails_on_such_quadrats():
     [("Namibian ciliates", "incidence"), ("Human gut and palms", "abundance")],
 )
 def test_size_and_power_on_a_real_survey(name, data_type):
-    table = np.vstack(surveys.load(name))
+    table = halves.load(name)
     assert_size_holds(
         halves.rate(table, data_type, halves.relabelled, 200, seed=0), 200
     )
     assert halves.rate(table, data_type, halves.half_the_species_lost, 30, seed=0) > 0.4
+
+
+@pytest.mark.usefixtures("reference_data")
+def test_size_where_a_few_rich_units_share_their_species():
+    table = halves.load("Human palms and tongues")
+    assert_size_holds(halves.rate(table, "incidence", halves.five_each, 400, 0), 400)
 
 
 @pytest.mark.parametrize("by_unit", [True, False])

@@ -176,3 +176,36 @@ def test_what_waits_until_it_is_read_keeps_its_value(monkeypatch, richness):
     pd.testing.assert_frame_equal(mixture, full.abundance_mixtures_["site2"])
     assert not hasattr(waiting, "nonsense_")
     assert not hasattr(sk.EvaTest(), "statistic_")
+
+
+@any_model
+@thin_data_allowed
+def test_the_summary_leaves_out_a_costly_chi_square_until_it_is_read(widths):
+    test = sk.EvaTest(n_bootstrap=2).fit(*[reads(60)[0]] * 30)
+    summary = test.summary()
+    assert max(widths) < 50
+    assert summary[["statistic", "df", "chi2_agree"]].isna().all(axis=None)
+    assert (summary["pvalue"] == 1).all()
+
+
+@thin_data_allowed
+def test_the_summary_shows_a_chi_square_that_was_read(monkeypatch):
+    monkeypatch.setattr(_eva, "_MANY_COLUMNS", 300)
+    test = sk.EvaTest(n_bootstrap=2).fit(*reads())
+    assert np.isnan(test.summary()["statistic"].item())
+    assert test.statistic_ == test.summary()["statistic"].item()
+
+
+@any_model
+@thin_data_allowed
+@pytest.mark.parametrize(("n_sites", "shown"), [(3, False), (30, True)])
+def test_a_costly_published_bootstrap_shows_progress_from_the_start(
+    monkeypatch, capsys, n_sites, shown
+):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_eva, "_side_by_side", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        sk.EvaTest(procedure="published").fit(*simulated(*[(100, 10)] * n_sites))
+    assert ("EvaTest, 999 resamples" in capsys.readouterr().err) is shown
