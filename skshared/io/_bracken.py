@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..survey._headings import is_a
 from ._file import File, sample_name
 from ._frame import count_frame
 from ._names import find
 from ._ranks import choose_rank, distinguished, notice_rank, rank_named
 
-_START = ["name", "taxonomy_id", "taxonomy_lvl"]
 _ESTIMATE = "new_est_reads"
 _COMBINED = re.compile(r"(.+?)(\.bracken)?(\.tsv|\.txt)?_num")
 
@@ -22,8 +22,12 @@ def recognises(file: File) -> bool:
     if options.metadata or options.sample or options.count is False:
         return False
     headings = [heading.casefold() for heading in file.table[0] or []]
-    return headings[:3] == _START and (
-        _ESTIMATE in headings or any(map(_COMBINED.fullmatch, headings))
+    return (
+        len(headings) > 3
+        and headings[0] == "name"
+        and is_a("taxon_id", headings[1])
+        and is_a("rank", headings[2])
+        and (_ESTIMATE in headings or any(map(_COMBINED.fullmatch, headings)))
     )
 
 
@@ -37,6 +41,8 @@ def read(file: File) -> pd.DataFrame:
     else:
         found = (_COMBINED.fullmatch(heading) for heading in headings)
         samples = {i: match[1] for i, match in enumerate(found) if match}
+        if len(samples) > 1 and is_a("total", samples[max(samples)]):
+            del samples[max(samples)]  # some pipelines add total_num
     grid.require_cells([len(headings) - 1])
     ranks = [rank_named(code) for code in grid.texts(2)]
     if options.rank or any(ranks):  # S1 and the like are below any named rank

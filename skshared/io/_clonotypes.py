@@ -6,7 +6,7 @@ import pandas as pd
 
 from .._utils._advice import argument
 from .._utils._messages import InputWarning, warn
-from ..survey._headings import is_a, plain
+from ..survey._headings import is_a
 from ._file import File, named_after
 from ._layout import read_layout
 
@@ -19,16 +19,20 @@ _PROGRAMS = {
         "cloneCount",
         "readCount",
     ],  # MiXCR
-    "cdr3nt": ["count", "#count"],  # VDJtools
-    "CDR3.nt": ["Clones"],  # immunarch
+    "cdr3nt": ["count", "Clones"],  # VDJtools, and immunarch's CDR3.nt
 }
 
 
+def _key(heading: str) -> str:
+    """Drop case and punctuation: MiXCR once wrote "N. Seq. CDR3" and "Clone count"."""
+    return "".join(filter(str.isalnum, heading)).casefold()
+
+
 def _sequence_column(file: File) -> str | None:
-    names = {plain(heading) for heading in (file.table[0] or [])[:300]}
+    names = {_key(heading) for heading in (file.table[0] or [])[:300]}
     for sequence in _PROGRAMS:
         # A junction may be a place; AIRR requires the V gene beside it.
-        if plain(sequence) in names and (sequence != "junction" or "vcall" in names):
+        if _key(sequence) in names and (sequence != "junction" or "vcall" in names):
             return sequence
     return None
 
@@ -47,9 +51,9 @@ def read(file: File) -> pd.DataFrame:
     )
     assert headings is not None
     assert sequence is not None
-    filled = {plain(h): h for i, h in enumerate(headings) if grid.codes[:, i].any()}
+    filled = {_key(h): h for i, h in enumerate(headings) if grid.codes[:, i].any()}
     counts = [
-        filled[plain(name)] for name in _PROGRAMS[sequence] if plain(name) in filled
+        filled[_key(name)] for name in _PROGRAMS[sequence] if _key(name) in filled
     ]
     if options.count is None and len(counts) > 1:
         warn(
@@ -66,7 +70,8 @@ def read(file: File) -> pd.DataFrame:
     sample = options.sample or ([] if options.one_sample else samples)
     settled = replace(
         options,
-        species=options.species or [sequence],
+        species=options.species
+        or [h for h in headings if _key(h) == _key(sequence)][:1],
         count=(counts[0] if counts else False)
         if options.count is None
         else options.count,

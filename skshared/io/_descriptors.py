@@ -21,6 +21,8 @@ DESCRIBES_SPECIES = (
 _SPECIES_SAMPLED = 2000
 _SAMPLES_SAMPLED = 30
 _MOST_AT_AN_END = 8
+_MOSTLY = 0.6
+_PROPERTY = "a property of the species"
 _NUMBERING = re.compile(r"[\W\d_]+|(?<=[a-z])[A-Z]$|(?<![A-Za-z])[A-Za-z]$")
 
 
@@ -38,6 +40,9 @@ def set_aside_descriptors(samples: Axis, species: Axis, vocabulary: Vocabulary) 
     found: list[int] = []
     doubts: dict[int, str] = {}
     for end in (seen[:_MOST_AT_AN_END], seen[::-1][:_MOST_AT_AN_END]):
+        outermost = (
+            True  # behind a line that may be a sample, values only raise a doubt
+        )
         for i in end:
             rest = [j for j in seen if j != i and j not in found]
             if i in found or not rest or plain(names[i]) in samples.kept:
@@ -47,20 +52,35 @@ def set_aside_descriptors(samples: Axis, species: Axis, vocabulary: Vocabulary) 
                 continue
             rest = [j for j in rest if not _is_trait(names[j], [])] or rest
             others = [names[j] for j in rest]
-            if _resembles(names[i], others):
-                break
-            guess, sure = _unlike_counts(
-                values[i], np.array([values[j] for j in rest]), others
+            if _is_akin(names[i], others):
+                break  # the samples start here
+            guess, sure = _judge(
+                names[i], values[i], others, np.array([values[j] for j in rest])
             )
-            if not guess:
-                break
-            if sure and len(rest) > 1 and samples.kind == "column":
+            if sure and outermost and len(rest) > 1 and samples.kind == "column":
                 found.append(i)
-            else:
+                continue
+            outermost &= bool(guess)
+            if guess and (outermost or sure):
                 doubts[i] = guess
     samples.set_aside(sorted(found), DESCRIBES_SPECIES)
     for i, guess in doubts.items():
-        samples.doubt(i, guess)
+        if i not in found:
+            samples.doubt(i, guess)
+
+
+def _judge(
+    name: str, values: Array, names: list[str], others: Array
+) -> tuple[str, bool]:
+    """Weigh a line's name with its values: what it looks like, and whether surely."""
+    guess, sure = _unlike_counts(values, others, names)
+    if _could_be_a_sample(name):  # only the plainest evidence earns even a doubt
+        return guess if sure else "", False
+    if not sure and any(
+        is_a("trait", word) and not is_a("identifier", word) for word in words(name)
+    ):
+        return _PROPERTY, _one_series(names) and bool(guess)
+    return guess, sure
 
 
 def first_column_names_species(headings: list[str], grid: Grid) -> bool:
@@ -105,8 +125,11 @@ def first_column_names_species(headings: list[str], grid: Grid) -> bool:
 
 
 def _is_trait(name: str, others: list[str]) -> bool:
-    endings = ("id", "code") if " " in name else ("id", "code", "key")  # not Long Key
-    is_code = "".join(words(name)[-1:]) in endings and not _resembles(name, others)
+    is_code = (
+        is_a("identifier", "".join(words(name)[-1:]))
+        and not name.casefold().endswith(" key")  # Long Key is a place
+        and not _resembles(name, others)
+    )
     return (is_a("trait", name) or is_code) and not is_one_of_the_codes(name, others)
 
 
@@ -115,9 +138,15 @@ def _stem(name: str) -> str:
 
 
 def _resembles(name: str, others: list[str]) -> bool:
-    """Tell whether a name is a sample's: numbered, a letter, or akin to another."""
-    if len(name) <= 2 or any(map(str.isdigit, name)):
-        return True
+    return _could_be_a_sample(name) or _is_akin(name, others)
+
+
+def _could_be_a_sample(name: str) -> bool:
+    return len(name) <= 2 or any(map(str.isdigit, name))
+
+
+def _is_akin(name: str, others: list[str]) -> bool:
+    """Tell whether a name shares its stem or a word with another."""
     parts = {word for word in words(name) if len(word) > 2}
     return any(
         _stem(name) == _stem(other) or parts & set(words(other)) for other in others
@@ -151,23 +180,36 @@ def _are_identifiers(values: Array, others: Array) -> bool | None:
         return False if dwarfs and n < 5 else None
     expected = values * pooled.sum() / values.sum()
     could_be_drawn = chdtrc(n - 1, ((pooled - expected) ** 2 / expected).sum()) > 1e-3
-    return bool(dwarfs and not could_be_drawn)
+    # Beside samples that are all but empty, any sample is a giant.
+    return bool(dwarfs and not could_be_drawn and pooled.sum() >= n)
 
 
 def _unlike_counts(values: Array, others: Array, names: list[str]) -> tuple[str, bool]:
     """Return what a line looks like if not counts, and whether that is beyond doubt."""
     n, counts = len(values), others[others > 0]
-    if np.isnan(values).any() or not len(counts):
+    if not len(counts):
         return "", False
-    if _could_be_ids(values):
-        if n >= 5 and (np.diff(values) == 1).all():
-            return "a serial number", n >= 8
-        if (sure := _are_identifiers(values, others)) is not None:
+    if n >= 5 and values[0] > 0 and (np.diff(values) == 1).all():
+        return "a serial number", n >= 8
+    # A register lacks a few of the species, and gives a few synonyms one number.
+    _, firsts = np.unique(values, return_index=True)
+    listed = firsts[values[firsts] > 0]
+    if len(listed) >= _MOSTLY * n and _could_be_ids(values[listed]):
+        theirs = np.fmax(others[:, listed], 0)  # bad cells are refused later
+        sure = _are_identifiers(values[listed], theirs) if theirs.any() else None
+        # A deep sample has gaps and ties too, but among small counts.
+        if sure is not None and (len(listed) == n or values[listed].min() >= 100):
             return "identifiers", sure
+    if np.isnan(values).any():
+        return "", False
     if len(others) > 1 and (values % 1).any() and not (counts % 1).any():
         return "a measurement", False
-    # Could the fullest of the samples hold every species by chance?
-    full_by_chance = (others > 0).mean(axis=1).max() ** n
-    if _one_series(names) and values.all() and full_by_chance < 0.01:
-        return "a property of the species", False
+    # Every species has a trait, but hardly a sample has every species.
+    if (
+        _one_series(names)
+        and n >= 3
+        and values.all()
+        and (others == 0).any(axis=1).all()
+    ):
+        return _PROPERTY, False
     return "", False

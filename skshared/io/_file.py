@@ -52,7 +52,9 @@ class File:
     def table(self) -> tuple[list[str] | None, Grid]:
         """The headings, if there are any, and the cells below them."""
         options = self.options
-        header = True if options.long or options.species else options.header
+        # Columns can be named only under a header; one sample may be a bare list.
+        named = options.sample or options.species or options.count is not None
+        header = True if named else options.header
         return split_header(self.rows, header, options.max_bytes)
 
 

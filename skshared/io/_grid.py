@@ -116,7 +116,7 @@ class Grid:
         known = self.vocabulary.texts
         merged, texts = pd.factorize(np.append(known, np.array(["0", "1"], object)))
         digits = merged[[-1 if text.lower() in TRUE else -2 for text in known]]
-        digits[BLANK] = BLANK
+        digits = np.where(list(map(is_truth, known)), digits, np.arange(len(known)))
         codes = np.where(columns, digits.astype(np.int32)[self.codes], self.codes)
         return replace(
             self, vocabulary=replace(self.vocabulary, texts=texts), codes=codes

@@ -1,4 +1,9 @@
-"""A table's header, if it has one, and the rectangle of cells below it."""
+"""A table's header, if it has one, and the rectangle of cells below it.
+
+Titles and footnotes go first (see ``_margins``). The first row left is then a header if
+it has a usual heading, or is laid out unlike a row of counts. One that could be either is
+refused: a wrong guess would lose a sample, or count the headings.
+"""
 
 from itertools import compress
 
@@ -34,7 +39,7 @@ def split_header(
     if width == rows.lengths[0] + 1 and reach > len(headings):
         headings = ["", *headings]  # R writes no heading over the row names
     elif width == rows.lengths[0]:
-        headings += [""] * (width - len(headings))
+        headings += [""] * (width - len(headings))  # the last headings are blank
     grid = rectangle(body, len(headings), limit, may_be_short=True)
     _refuse_repeats(rows, grid)
     filled = np.array([bool(name) for name in headings])
@@ -65,6 +70,7 @@ def _has_header(rows: Rows) -> bool:
         # A stray word among repeated numbers is a bad cell, not a header.
         verdict = not (_repeats(row[row != BLANK][1:]) and is_number[1:].mean() > 0.5)
     else:
+        # "Poa annua,3,1" has the look of "name,1,2", a header of numbered samples.
         verdict = None if _could_be_labelled_counts(rows) else True
     if verdict is None:
         raise ValueError(
@@ -81,6 +87,7 @@ def _has_header(rows: Rows) -> bool:
 def _numbers_are_headings(rows: Rows) -> bool | None:
     """Judge a first row that is all numbers; None if it could be either."""
     row = rows.row(0)
+    # Counts have a label if the rows below do; only a header may lack its corner.
     below = [rows.row(i)[0] for i in range(1, min(len(rows), 9))]
     blank_corner = row[0] == BLANK and all(below)
     no_corner = len(rows) > 1 and usual(rows.lengths[1:]) == rows.lengths[0] + 1
@@ -88,8 +95,16 @@ def _numbers_are_headings(rows: Rows) -> bool | None:
     names_below = rows.vocabulary.wordy[below].all()
     if (blank_corner or no_corner) and (names_below or not _repeats(row[row != BLANK])):
         return True
-    counts_up = len(row) >= 4 and (np.diff(rows.vocabulary.values["."][row]) == 1).all()
-    return None if counts_up else False
+    return None if _could_number_columns(rows.vocabulary.values["."][row]) else False
+
+
+def _could_number_columns(values: Array) -> bool:
+    """Tell whether numbers run as those of plots or years do, and counts seldom."""
+    steps = np.diff(values)
+    if (steps == 1).all() and len(values) >= (2 if values[0] >= 100 else 4):
+        return True
+    years = (values >= 1800) & (values <= 2100)
+    return bool(len(steps) and years.all() and (steps > 0).all())
 
 
 def _could_be_labelled_counts(rows: Rows) -> bool:

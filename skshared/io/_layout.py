@@ -35,13 +35,13 @@ def read_layout(
     headings: list[str] | None, grid: Grid, options: Options
 ) -> pd.DataFrame:
     """Return the counts of a wide or a long table."""
+    if not headings:
+        return read_wide(None, grid, None, options)
     if options.long and options.species_in:
         raise ValueError(
             argument("species_in")
             + " is only for wide tables. Leave it out for this one."
         )
-    if not headings:
-        return read_wide(None, grid, None, options)
     headings, grid, species = join_names(headings, grid, options.species)
     columns = Columns(headings, grid)
     if options.long or (not options.species_in and looks_long(columns)):

@@ -7,7 +7,7 @@ from scipy import sparse
 from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show_some, warn
-from ..survey._headings import names_a_total, plain
+from ..survey._headings import is_a, names_a_total, plain
 from ._cells import BLANK
 from ._frame import count_frame, sample_index
 from ._grid import Grid
@@ -28,10 +28,11 @@ def read_long(columns: Columns, species: int | None, options: Options) -> pd.Dat
     taken = {species, *sample, *metadata, *status}
     others = [i for i in range(len(headings)) if i not in taken]
     columns.grid.require_cells([species, *sample])
+    columns = Columns(headings, _without_gaps(columns, species, options))
     grid = _checked_labels(columns, species, sample, options)
     count = count_column(Columns(headings, grid), species, sample, others, options)
     if count is None and not status:
-        notice_unread_absences(columns, others)
+        notice_unread_absences(columns, others, options)
 
     # A record with no species still shows that its sample was taken.
     named = grid.codes[:, species] != BLANK
@@ -90,17 +91,26 @@ def _checked_labels(
         if i != species and BLANK in codes:
             filled = grid.codes[:, i] != BLANK
             grid.require(filled, i, columns.headings[i], "names no sample. Fill it in.")
-    gaps = [
-        t
-        for t in texts[labels[species]]
-        if t.lower() in MISSING and plain(t) not in kept
-    ]
-    if gaps and columns.holds_species(species):
-        warn(
-            f"Read {show_some(gaps)} as a species. If it stands for no species, leave those "
-            "cells blank; name it in " + argument("keep") + " to confirm.",
-            InputWarning,
-        )
+    return grid
+
+
+def _without_gaps(columns: Columns, species: int, options: Options) -> Grid:
+    """Blank R's NA among sequences; among binomials it could be a code, so only remark."""
+    grid, kept = columns.grid, set(map(plain, options.keep))
+    is_sequence = is_a("receptor", columns.headings[species])
+    if not (is_sequence or columns.holds_species(species)):
+        return grid
+    where, names = grid.distinct(species)
+    gaps = np.array([n.lower() in MISSING and plain(n) not in kept for n in names])
+    if not gaps.any():
+        return grid
+    if is_sequence:
+        return grid.with_texts(np.where(gaps, "", names)[where], species)
+    warn(
+        f"Read {show_some(names[gaps])} as a species. If it stands for no species, leave "
+        "those cells blank; name it in " + argument("keep") + " to confirm.",
+        InputWarning,
+    )
     return grid
 
 

@@ -1,5 +1,7 @@
 """What a wide table's names and numbers give away, once its layout is known."""
 
+from bisect import bisect_left
+
 import numpy as np
 import pandas as pd
 
@@ -17,8 +19,6 @@ from ._axis import Axis
 from ._cells import BLANK
 from ._grid import Grid
 from ._names import DITTO, DITTO_MARKS
-
-_REMAINDERS = {"unclassified", "unassigned", "unknown", "other", "others"}
 
 
 def check_names(species: Axis, samples: Axis) -> None:
@@ -83,7 +83,8 @@ def notice_odd_names(species: Axis) -> None:
         if (n.isalpha() or (lineages and not {*n} & {*";|"}))
         and not names_a_species(n)
         and plain(n) not in species.kept
-        and not (lineages and plain(n) in _REMAINDERS)
+        and not (lineages and is_a("remainder", n))
+        and not any(other.startswith((f"{n};", f"{n}|")) for other in ends)
     ]
     if odd and sum(map(names_a_species, ends)) >= max(2, len(ends) / 2):
         warn(
@@ -137,28 +138,45 @@ def notice_unnamed_summaries(counts: Array, species: Axis, samples: Axis) -> Non
 
 def notice_subtotals(counts: Array, species: Axis) -> None:
     """Remark on species that are each the sum of those that follow, as families are."""
-    if len(counts) < 2 or counts.shape[1] < 5:
+    top = counts[:20]
+    if len(top) < 2 or top.shape[1] < 5 or (top[:, 0] < top[:, 1]).any():
         return
     # Unequal weights, so that equal sums are equal in every sample.
-    sums = np.sqrt(np.arange(2, 2 + len(counts[:20]))) @ counts[:20]
-    running, heads, at = np.cumsum(sums), [], 0
-    while at < len(sums):
-        end = int(running.searchsorted((running[at] + sums[at]) * (1 + 1e-12), "right"))
-        if end == at + 1 or not np.isclose(
-            running[end - 1] - running[at], sums[at], 1e-9, 0
-        ):
-            return
-        heads.append(at)
-        at = end
-    if 2 <= len(heads) < len(sums) / 2 and counts[:20].max() > 2:
-        names = [species.name_of(i) for i in np.flatnonzero(species.is_data)[heads]]
-        if not any(is_lineage(name) or plain(name) in species.kept for name in names):
-            warn(
-                f"Read {show_some(names)} as species, but each is the sum of those that "
-                "follow it. Name them in "
-                + argument("metadata")
-                + " to leave them out, or in "
-                + argument("keep")
-                + " to confirm.",
-                InputWarning,
-            )
+    heads = _heads(np.sqrt(np.arange(2, 2 + len(top))) @ top)
+    if len(heads) < 2 or top.max() <= 2:
+        return
+    names = [species.name_of(i) for i in np.flatnonzero(species.is_data)[heads]]
+    if not any(_is_a_path(name) or plain(name) in species.kept for name in names):
+        warn(
+            f"Read {show_some(names)} as species, but each is the sum of those that "
+            "follow it. Name them in "
+            + argument("metadata")
+            + " to leave them out, or in "
+            + argument("keep")
+            + " to confirm.",
+            InputWarning,
+        )
+
+
+def _is_a_path(name: str) -> bool:
+    return is_lineage(name) or not {*name}.isdisjoint(";|>/")
+
+
+def _heads(sums: Array) -> list[int]:
+    """Return the lines that sum those below, if the whole list is an outline of them."""
+    # From the last line up; a head takes the place of the branches that it sums.
+    running, heads, branched = [0.0], [], False
+    is_head: list[bool] = []
+    for i, value in reversed(list(enumerate(sums.tolist()))):
+        if not value:
+            continue
+        slack = 1e-9 * running[-1]
+        at = bisect_left(running, running[-1] - value - slack)
+        if at < len(is_head) and abs(running[-1] - running[at] - value) <= slack:
+            branched |= at < len(is_head) - 1
+            running[at + 1 :], is_head[at:] = [running[-1]], [True]
+            heads.append(i)
+        else:
+            running.append(running[-1] + value)
+            is_head.append(False)
+    return heads[::-1] if branched and all(is_head) else []

@@ -27,7 +27,9 @@ RANKS = {
     "s": "species",
     "t": "strain",
 }
-_SEPARATOR = re.compile(r"\s*[|;]\s*")
+# R turns the bars of a lineage into points.
+_SEPARATOR = re.compile(r"\s*[|;]\s*|\s+>\s+|(?<=[^\W_])[./](?=[a-z]__)")
+_SLASH = re.compile("/")
 _TAGGED = re.compile(r"([a-z])__.")
 _ROUNDING = 1e-3  # of relative abundances, each written with a few digits
 
@@ -81,13 +83,14 @@ def at_one_rank(
     ``stated`` has the taxa's ranks from a column. A ``profile`` is known to be nested.
     """
     names = frame.columns.tolist() if frame.columns.dtype.kind not in "iu" else []
-    if any(_SEPARATOR.search(name) or _TAGGED.match(name) for name in names[:50]):
-        paths = [tuple(_SEPARATOR.split(name.rstrip(";| "))) for name in names]
+    if separator := _separator(names):
+        paths = [tuple(separator.split(name.rstrip(";| "))) for name in names]
         ranks, parents = [_tag(path[-1]) for path in paths], _parents(paths)
         flat = not profile and not _are_sums(frame, parents)
         if (
             (flat or (parents < 0).all())
             and options.rank
+            and max(map(len, paths)) > 1
             and any(_tag(p[0]) for p in paths)
         ):
             return _added_up(frame, paths, options)
@@ -95,13 +98,18 @@ def at_one_rank(
         ranks = [(stated or {}).get(name, "") for name in names]
         parents = _genera(names, ranks)
         flat = not _are_sums(frame, parents)
+    # Lineages show their parents; bare names leave only the totals to go by.
+    bare = not separator or max(map(len, paths)) == 1
+    by_totals = flat and bare and _repeat_the_species(frame, ranks)
     if options.rank and not any(ranks):
         raise ValueError(
             argument("rank")
             + " is only for taxa whose ranks are given, as in g__Poa or a column of ranks. "
             "Leave it out for this one."
         )
-    if flat and not options.rank:
+    if flat and not by_totals and not options.rank:
+        if bare:
+            _notice_possible_nesting(frame, ranks)
         return frame
     totals = matrix_of(frame).sum(axis=0)
     if any(ranks):
@@ -109,7 +117,8 @@ def at_one_rank(
     else:
         kept, rank = ~np.isin(np.arange(len(names)), parents), "the last rank"
     if profile or options.rank:
-        tops = totals[parents < 0].sum() if stated is None or flat else 0
+        known = (stated is None or flat) and not by_totals
+        tops = totals[parents < 0].sum() if known else 0
         notice_rank(rank, totals[kept].sum(), tops, options)
     else:
         warn(
@@ -121,23 +130,69 @@ def at_one_rank(
     return frame.loc[:, kept]
 
 
-def stated_ranks(
-    headings: list[str] | None, grid: Grid, taxa: pd.Index
-) -> dict[str, str] | None:
-    """Return each taxon's rank, if a column gives them."""
+def _separator(names: list[str]) -> re.Pattern[str] | None:
+    """Return what parts the taxa of a lineage, if the names are lineages."""
+    top = names[:50]
+    if any(_SEPARATOR.search(name) or _TAGGED.match(name) for name in top):
+        return _SEPARATOR
+    # One slash is a birder's either-or; a path has two, and its parent in the table.
+    paths = (name for name in top if name.count("/") > 1)
+    return _SLASH if any(path.rpartition("/")[0] in top for path in paths) else None
+
+
+def _higher_totals(frame: pd.DataFrame, ranks: Sequence[str]) -> list[Array]:
+    """Return the samples' totals at species rank, then at each higher rank there is."""
+    order = [rank for rank in list(RANKS.values())[-2::-1] if rank in ranks]
+    if len(order) < 2 or order[0] != "species":
+        return []
+    counts, labels = matrix_of(frame), np.array(ranks, object)
+    return [counts @ (labels == rank).astype(float) for rank in order]
+
+
+def _repeat_the_species(frame: pd.DataFrame, ranks: Sequence[str]) -> bool:
+    """Tell nested ranks by their totals, where no name shows a taxon's parent.
+
+    In a survey that names some animals only to family, the ranks' totals are unrelated.
+    """
+    species, *higher = _higher_totals(frame, ranks) or [np.zeros(1)]
+    if species.max() <= 2:  # such totals agree by chance
+        return False
+    return any(np.allclose(total, species, rtol=_ROUNDING) for total in higher)
+
+
+def _notice_possible_nesting(frame: pd.DataFrame, ranks: Sequence[str]) -> None:
+    species, *higher = _higher_totals(frame, ranks) or [np.zeros(1)]
+    if higher and all((total >= species).all() for total in higher):
+        warn(
+            "Taxa of several ranks were all read as species. If the higher ones include "
+            "the counts of those below them, give " + argument("rank", "species") + ".",
+            InputWarning,
+        )
+
+
+def rank_column(headings: list[str] | None, grid: Grid) -> int | None:
+    """Return the column that gives each row's rank, if there is one."""
     for column, heading in enumerate((headings or [])[:300]):
         if is_a("rank", heading) and any(
             map(rank_named, grid.top().distinct(column)[1])
         ):
-            for i in np.flatnonzero(
-                grid.vocabulary.wordy[grid.codes[:20]].any(axis=0)
-            ).tolist():
-                _, firsts = grid.number_rows([i])
-                names, ranks = grid.vocabulary.texts[
-                    grid.codes[firsts][:, [i, column]]
-                ].T
-                if taxa.isin(names).all():
-                    return dict(zip(names, map(rank_named, ranks), strict=True))
+            return column
+    return None
+
+
+def stated_ranks(
+    headings: list[str] | None, grid: Grid, taxa: pd.Index
+) -> dict[str, str] | None:
+    """Return each taxon's rank, if a column gives them."""
+    if (column := rank_column(headings, grid)) is None:
+        return None
+    for i in np.flatnonzero(
+        grid.vocabulary.wordy[grid.codes[:20]].any(axis=0)
+    ).tolist():
+        _, firsts = grid.number_rows([i])
+        names, ranks = grid.vocabulary.texts[grid.codes[firsts][:, [i, column]]].T
+        if taxa.isin(names).all():
+            return dict(zip(names, map(rank_named, ranks), strict=True))
     return None
 
 

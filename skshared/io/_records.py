@@ -10,7 +10,7 @@ from .._utils._messages import InputWarning, show_some, warn
 from ..survey._headings import is_a, plain, unaccented
 from ._cells import BLANK
 from ._grid import Grid
-from ._numbers import FALSE, TRUE
+from ._numbers import FALSE, TRUE, is_number
 from ._options import Options
 from ._roles import Columns
 
@@ -18,6 +18,8 @@ _ABSENT = {"absent", "notdetected", "absence", "ausente", "absente", "abwesend"}
 _PRESENT = {"present", "detected", "presence", "presente", "anwesend", "vorhanden"}
 _NO = {"no", "n", "nao", "non", "nein"} | FALSE | _ABSENT
 _YES = {"yes", "y", "si", "sim", "oui", "ja"} | TRUE | _PRESENT
+# These say so only under a heading of presence: elsewhere A is an adult, and 0 a value.
+_NO_SIGNS, _YES_SIGNS = {"0", "a", "-"}, {"1", "p", "+", "x"}
 _INDIVIDUALS = re.compile(
     r"(number|no\.?|count)?(of)?(ind(iv)?s?\.?|individuals?|specimens?|organisms?|stems?|"
     r"individu[oe]?[sn]?|counts?|abundance|number|(dna)?(sequence)?reads)(count)?"
@@ -29,31 +31,49 @@ _PRESENCE_ONLY = " give " + argument("count", False) + " to count each record on
 def status_columns(columns: Columns, options: Options) -> list[int]:
     """Return the columns that say whether a record is a presence."""
     found = columns.of_kind("status")
+    counted = plain(options.count) if isinstance(options.count, str) else None
+    uncounted = options.count is False or not (counted or columns.of_kind("count"))
     for i in columns.of_kind("presence"):
-        heading = columns.headings[i]
+        heading = plain(columns.headings[i])
         said = set(map(_word, columns.grid.distinct(i)[1])) - {""}
-        # A "status" may be N for native, or "dead": only plain words make it a presence.
-        telling = {word for word in said if len(word) > 1} & (
-            _NO if plain(heading) == "status" else _NO | _YES
-        )
-        letters = plain(heading) != "status" and said & {"y", "n"}
-        is_count = isinstance(options.count, str) and plain(options.count) == plain(
-            heading
-        )
-        if (said <= _NO | _YES or telling or letters) and not is_count:
+        spelled = {word for word in said if len(word) > 1}
+        if heading == "status":
+            # It may be N for native, or "dead": only plain words make it a presence.
+            telling = bool(spelled & _NO or (said & _YES and said <= _NO | _YES))
+        else:
+            only_signs = not any(map(is_number, said - {"0", "1"}))
+            telling = bool(spelled & (_NO | _YES) or said & {"y", "n"}) or (
+                said <= _NO | _YES
+                or (
+                    uncounted and only_signs and bool(said & _NO_SIGNS or said == {"1"})
+                )
+            )
+        if telling and heading != counted:
             found.append(i)
     return found
 
 
-def notice_unread_absences(columns: Columns, others: list[int]) -> None:
-    """Remark on a column of "present" and "absent" whose heading is unfamiliar."""
+def notice_unread_absences(
+    columns: Columns, others: list[int], options: Options
+) -> None:
+    """Remark on a column of yes and no whose heading is unfamiliar."""
     top = columns.grid.top()
     for i in others:
         said = set(map(_word, top.distinct(i)[1][:10])) - {""}
-        if said & _ABSENT and 2 * len(said & (_ABSENT | _PRESENT)) > len(said):
+        # count=False settles that "no" is about something else, but not "absent".
+        noes = said & (_ABSENT if options.count is False else _NO)
+        answers = said & (_NO | _YES)
+        if noes & (said if said & _YES else _ABSENT) and 2 * len(answers) >= len(said):
             warn(
-                f"Records marked absent in {columns.names([i])} were counted. If the species "
-                "was absent, rename that column 'present'.",
+                f"Records marked {show_some(sorted(noes))} in {columns.names([i])} were "
+                "counted. If the species was absent, give "
+                + argument("count", columns.headings[i])
+                + "."
+                + (
+                    ""
+                    if noes & _ABSENT
+                    else " If not, give " + argument("count", False) + " to confirm."
+                ),
                 InputWarning,
             )
 
@@ -68,11 +88,12 @@ def record_counts(
     if column is None:
         return (~absent).astype(np.int64)
     heading, cells = columns.headings[column], grid.column(column)
-    if (truth := cells.truth_columns()).any():
-        cells = cells.with_truth_as_counts(truth)
-    # eBird writes X for a species that was present but not counted.
-    way_out = " If it means present but not counted," + _PRESENCE_ONLY
-    counts = cells.counts([heading], options.decimal, way_out)[:, 0]
+    if _holds_answers(cells):
+        counts = (~_absences(grid, column, heading, counted=True)).astype(np.int64)
+    else:
+        # eBird writes X for a species that was present but not counted.
+        way_out = " If it means present but not counted," + _PRESENCE_ONLY
+        counts = cells.counts([heading], options.decimal, way_out)[:, 0]
     grid.require(
         (grid.codes[:, column] != BLANK) | absent,
         column,
@@ -122,6 +143,13 @@ def check_units(
             )
 
 
+def _holds_answers(cells: Grid) -> bool:
+    """Tell whether a column of supposed counts has yes, no or the like, and no number."""
+    if cells.vocabulary.numeric[cells.codes].any():
+        return False
+    return not (_NO | _YES).isdisjoint(map(_word, cells.distinct(0)[1]))
+
+
 def _word(text: str) -> str:
     return plain(unaccented(text))
 
@@ -129,10 +157,10 @@ def _word(text: str) -> str:
 def _absences(grid: Grid, column: int, heading: str, counted: bool) -> Array:
     where, texts = grid.distinct(column)
     said = [_word(text) for text in texts]
+    noes = _NO | _NO_SIGNS
+    known = noes | _YES | _YES_SIGNS | {""}
     grid.require(
-        np.array([not word or word in _NO or word in _YES for word in said], bool)[
-            where
-        ],
+        np.array([word in known for word in said], bool)[where],
         column,
         heading,
         "is neither present nor absent. Make it one of those, or drop the record.",
@@ -144,4 +172,4 @@ def _absences(grid: Grid, column: int, heading: str, counted: bool) -> Array:
             f"is on line {blank[0]}.",
             InputWarning,
         )
-    return np.array([word in _NO for word in said], bool)[where]
+    return np.array([word in noes for word in said], bool)[where]

@@ -11,6 +11,7 @@ from .._utils._messages import InputWarning, show_some, warn
 from ..survey._headings import is_a, names_a_species, words
 from ._grid import Grid
 from ._names import find
+from ._numbers import MISSING
 from ._options import Options
 from ._serials import Doubt, serial_doubt
 
@@ -53,6 +54,7 @@ class Columns:
     def holds_species(self, column: int) -> bool:
         """Tell whether most of a column's texts are binomials or OTU identifiers."""
         texts = [text for text in self._top.distinct(column)[1][:50] if text]
+        texts = [text for text in texts if text.lower() not in MISSING]
         return 2 * sum(map(names_a_species, texts)) > len(texts)
 
     def repeats(self, column: int) -> bool:
@@ -227,7 +229,7 @@ def count_column(
         if doubts[candidates[0]] is Doubt.SOME:
             warn(
                 f"Summed {columns.names(candidates)} as counts, but it may number the "
-                "records. If so, give "
+                "records or the species. If so, give "
                 + argument("count", False)
                 + "; name it in "
                 + argument("count")

@@ -31,7 +31,9 @@ from ._notices import (
     notice_subtotals,
     notice_unnamed_summaries,
 )
+from ._numbers import is_truth
 from ._options import Options
+from ._ranks import rank_column
 from ._roles import Columns, records_advice
 
 _TOTAL = (
@@ -87,8 +89,9 @@ def read_wide(
     counts = counts if species is columns else counts.T
     notice_blanks(body)
     notice_unnamed_summaries(counts, species, samples)
-    notice_subtotals(counts, species)
-    notice_odd_names(species)
+    if rank_column(headings, grid) is None:  # else the ranks tell what is a species
+        notice_subtotals(counts, species)
+        notice_odd_names(species)
 
     levels = [
         (
@@ -119,6 +122,8 @@ def _sort_lines(
         axis.set_aside(axis.suspects(names_a_total), _TOTAL)
     text_columns = columns.set_aside(_text_lines(columns, rows, vocabulary))
     side = options.species_in or orientation(corner, rows, columns)
+    if side is None and rank_column(columns.names, table.grid) is not None:
+        side = None if table.repeats(label_column or 0) else "rows"
     if text_columns or side is None:
         _check_for_records(table, columns, side, options)
     if side is None:
@@ -167,14 +172,21 @@ def _check_for_records(
     n_counted = columns.is_data[1:].sum()
     one_species = side == "columns" and columns.is_data.sum() == 1
     # "Parcela" in the corner shows a wide table only if no column holds the species.
-    translated = (
-        side == "columns"
-        and table.of_kind("sample") != table.of_kind("sample", english=True)
-        and not any(names_a_species(name) for _, name in columns.named())
+    unproven = side == "columns" and not any(
+        names_a_species(name) for _, name in columns.named()
     )
-    if not (side is None or one_species or translated):
+    translated = unproven and (
+        table.of_kind("sample") != table.of_kind("sample", english=True)
+    )
+    # No species is called "taxonomy_id".
+    of_taxa = (
+        unproven
+        and any(columns.is_data[table.of_kind("taxon_id")])
+        and any(map(table.holds_species, np.flatnonzero(~columns.is_data).tolist()))
+    )
+    if not (side is None or one_species or translated or of_taxa):
         return
-    if not (advice := records_advice(table, suspected=one_species)):
+    if not (advice := records_advice(table, suspected=one_species or of_taxa)):
         return
     notice = (
         "This looks like a long table, one record a row, with unfamiliar headings. "
@@ -185,7 +197,7 @@ def _check_for_records(
             warn(notice, InputWarning)
     elif table.repeats(0) and n_counted <= 1:
         raise ValueError(notice)
-    elif table.repeats(0) or not translated or one_species:
+    elif table.repeats(0) or of_taxa or not translated or one_species:
         sides = [side] if side else ["rows", "columns"]
         wide = joined(" or ", (argument("species_in", name) for name in sides))
         raise ValueError(notice + " If it is a wide table, give " + wide + " instead.")
@@ -244,6 +256,10 @@ def _with_presences(
         truth[truth] = spelled
         kept = set(map(plain, options.keep))
         truth &= [names_a_species(name) or plain(name) in kept for name in names]
+    elif truth.any():
+        # A column with "unsure" among its TRUE and FALSE is a species too, with a bad cell.
+        spelled = [len(t) > 1 and is_truth(t) for t in grid.vocabulary.texts]
+        truth |= free & np.array(spelled)[grid.top().codes].any(axis=0)
     return grid.with_truth_as_counts(truth)
 
 

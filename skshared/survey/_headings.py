@@ -1,4 +1,8 @@
-"""The words of headings and labels, and what they say about their place in a table."""
+"""The words of headings and labels, and what they say about their place in a table.
+
+All the words that people choose are here. Column names that one program fixes stay in
+that format's module.
+"""
 
 import re
 import unicodedata
@@ -30,7 +34,7 @@ _KINDS = {
         "time": "year|season|month|day|date|eventdate|time|visit|week|rep|replicate|census",
         "species": f"(species|spp?|taxon|taxa|z?otu|asv|feature|scientific|latin){_SUFFIX}",
         "count": "counts?|abundance|individuals|individualcount|organismquantity|quantity|"
-        "reads|number|n|freq|frequency",
+        "reads|newestreads|number|n|freq|frequency",
         "status": "occurrencestatus",
         "event": "submissionid|checklist(id)?|samplingeventidentifier",
         "quantity_type": "(organism)?quantity(type|units?)|(count|abundance)(type|units?)",
@@ -41,12 +45,17 @@ _KINDS = {
         "(tax|taxon|taxa|taxonomy|taxonomic|species|spp?|genus|family|cladetax|aphia|"
         "usage|z?otu|asv|feature|ncbi|gbif|itis|worms|ott|eol)"
         "(ids?|key|code|no|nr|number|order)(accepted)?)",
-        "trait": "(veg(etation)?)?(layer|stratum)|(body|seed|seq|sequence|genome)?"
+        "trait": "(veg(etation)?)?(layer|stratum|storey)|(body|seed|seq|sequence|genome)?"
         "(length|size|mass|weight)(mm|cm|g|kg|mg|bp)?|height|trophic(level)?|confidence|"
-        "p?ident(ity)?|similarity|evalue|(bit)?score|bootstrap|rank|id|key|code",
+        "p?ident(ity)?|similarity|evalue|(bit)?score|bootstrap|rank|id|key|code|guild|"
+        "ellenberg|tolerance|wingspan|biomass|daughterlevels",
+        "identifier": "id|code|key",
+        "receptor": "junction(aa)?|(nseq|aaseq)?cdr3(nt|aa)?",
+        "remainder": "unclassified|unassigned|unknown|others?",
         "notes": "read(me)?(first)?|notes?|info(rmation)?|about|legend|key|metadata|"
         "description|instructions|documentation|datadictionary|codebook|licen[cs]e|citation",
-        "presence": "status|presen(t|ce)(absen(t|ce))?|occurrence|detected|found|observed|seen",
+        "presence": "status|presen(t|ce)(absen(t|ce))?|presabs|occurrence|detect(ed|ion)|"
+        "found|observed|seen",
         "genus": "genus",
         "taxonomy": "taxonomy|(consensus)?lineage|kingdom|phylum|class|order|family|genus",
         "remarks": "notes?|comments?|remarks?|observer|recorder",
@@ -71,7 +80,9 @@ _TRANSLATIONS = {
         "cuadrante|cuadricula|transecto|trampa|amostra|ponto|estacao|local|localidade|"
         "armadilha|unidadeamostral|parcelle|placette|echantillon|localite|lieu|piege|"
         "site|station|releve|standort|fundort|ort|probe|probestelle|parzelle|aufnahme|"
-        "(probe|untersuchungs)?fla?e?che|transekt|falle)(s|n)?(id|nr|nummer)?",
+        "(probe|untersuchungs)?fla?e?che|transekt|falle|point(?=d)|(fang|probe?n?ahme)stelle|"
+        "(unidade?|unite)(?=d|muestral))(s|n)?(id|nr|nummer|muestral|"
+        "de?(muestreo|coleta|colecta|amostragem|etude|echantillonnage|prelevement))?",
         "time": "ano|anio|mes|dia|fecha|data|temporada|annee|mois|jour|saison|jahr|monat|datum",
         "species": f"{_PREFIX}(especies?|especes?|taxon)|(nombre|nome)cientifico|"
         "nom(scientifique|latin)|art(en|name)?|spezies|(wiss|wissenschaftlicher)(art)?name",

@@ -153,3 +153,49 @@ def test_a_species_in_two_layers_can_be_named_by_both_columns(read):
         "oak 1",
         "oak 6",
     ]
+
+
+SIX = pd.DataFrame(
+    {"P1": [3, 1, 0, 5, 1, 0], "P2": [0, 2, 7, 5, 0, 1], "P3": [1, 0, 2, 0, 0, 9]},
+    pd.Index([f"otu{i}" for i in range(6)], name="species"),
+)
+IDS = [126436, 127143, 105838, 2480, 9606, 141433]
+
+
+@pytest.mark.parametrize("second", ["", "NA", 0, IDS[0]])
+def test_identifiers_with_a_gap_or_a_synonym(heard, second):
+    table, said = heard(
+        beside(SIX, "Euring", [IDS[0], second, *IDS[2:]], True).to_csv()
+    )
+    assert size(table) == (3, 6, 37)
+    assert "'Euring', which describes species" in said
+
+
+@pytest.mark.parametrize("first", [True, False])
+@pytest.mark.parametrize(
+    "heading", ["Ellenberg_N", "guild", "size_class", "max_length_cm", "BMWP score"]
+)
+def test_traits_beside_numbered_samples(heard, heading, first):
+    table, said = heard(beside(SIX, heading, [1, 2, 2, 3, 1, 6], first).to_csv())
+    assert size(table) == (3, 6, 37)
+    assert repr(heading) in said
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("ICES2020", IDS), ("GI", IDS), ("kerros", [1, 2, 2, 3, 1, 6])],
+)
+def test_a_line_that_may_be_a_sample_is_kept_with_a_notice(heard, heading, values):
+    table, said = heard(beside(SIX, heading, values, True).to_csv())
+    assert len(table) == 4
+    assert f"{heading!r} was read as counts" in said
+
+
+def test_a_trait_behind_an_unfamiliar_column(heard):
+    both = beside(beside(SIX, "layer", 1, True), "control", [0, 1, 1, 0, 2, 0], True)
+    assert heard(both.to_csv())[0].index.tolist() == ["control", "P1", "P2", "P3"]
+
+
+def test_a_sample_beside_all_but_empty_ones_is_kept(heard):
+    text = "species,blank,water,gut\noak,0,0,100\nelm,0,1,101\nash,0,0,1296\n"
+    assert size(heard(text)[0]) == (3, 3, 1498)

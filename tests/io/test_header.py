@@ -35,3 +35,20 @@ def test_small_files_of_one_sample(read, text, expected):
 def test_a_row_of_words_under_a_blank_corner_is_not_the_header(read):
     table = read(",NE,SE\nhabitat,wet,dry\nPoa annua,1,2\nCarex nigra,0,3\n")
     assert list(table.index) == [("NE", "wet"), ("SE", "dry")]
+
+
+@pytest.mark.parametrize("numbers", ["2019,2020,2021", "1998,2004,2011", "101,102,103"])
+def test_years_or_plot_numbers_are_not_taken_for_counts(read, numbers):
+    text = f"{numbers}\n10,2,3\n4,0,1\n"
+    with pytest.raises(ValueError, match="header=True"):
+        read(text, species_in="rows")
+    table = read(text, species_in="rows", header=True)
+    assert (table.index.tolist(), table.to_numpy().sum()) == (numbers.split(","), 20)
+
+
+def test_one_sample_with_no_header_keeps_its_first_species(read):
+    text = "Poa annua,3\nCarex nigra,1\n"
+    with pytest.raises(ValueError, match="header=False"):
+        read(text, sample=False)
+    table = read(text, sample=False, header=False)
+    assert table.T.to_dict() == {"survey": {"Poa annua": 3, "Carex nigra": 1}}

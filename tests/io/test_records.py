@@ -65,7 +65,7 @@ def test_one_odd_word_does_not_make_absences_presences(read, heading, yes, no):
 def test_other_uses_of_status_and_absent(read, heard):
     assert size(read("site,species,status\nA,oak,N\nA,elm,I\n")) == (1, 2, 2)
     assert (
-        "marked absent in 'tulos'"
+        "marked 'absent' in 'tulos'"
         in heard("site,species,tulos\nA,oak,absent\nA,elm,present\n")[1]
     )
     assert "blank 'present'" in heard("site,species,present\nA,oak,no\nA,elm,\n")[1]
@@ -167,3 +167,54 @@ def test_clonotypes_with_samples_or_without_counts(read, heard):
     table, said = heard("readCount\tuniqueMoleculeCount\tnSeqCDR3\n90.0\t3\tTGTA\n")
     assert size(table)[2] == 3
     assert "count='readCount'" in said
+
+
+ANSWERS = "site,species,{}\nA,oak,{yes}\nA,elm,{no}\nB,oak,{yes}\nB,elm,{no}\n"
+
+
+@pytest.mark.parametrize(("yes", "no"), ["10", "PA", "+-", ("yes", "no")])
+@pytest.mark.parametrize("heading", ["present", "detection", "pres_abs"])
+def test_signs_of_presence(read, heading, yes, no):
+    text = ANSWERS.format(heading, yes=yes, no=no)
+    assert read(text).to_numpy().tolist() == [[1, 0], [1, 0]]
+    with pytest.raises(ValueError, match="'unsure' is neither present nor absent"):
+        read(text + "B,ash,unsure\n")
+
+
+@pytest.mark.parametrize(("yes", "no"), ["YN", ("yes", "no"), ("TRUE", "FALSE")])
+def test_yes_and_no_under_an_unfamiliar_heading(heard, read, yes, no):
+    text = ANSWERS.format("occupied", yes=yes, no=no)
+    for said in (heard(text)[1], heard(text + "B,ash,maybe\n")[1]):
+        assert "absent, give count='occupied'" in said
+    assert size(read(text, count="occupied")) == (2, 2, 2)
+    assert size(read(text, count=False)) == (2, 2, 4)
+    with pytest.raises(ValueError, match="'maybe' is neither"):
+        read(text + "B,ash,maybe\n", count="occupied")
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"), [("sex", "M", "F"), ("status", "N", "N")]
+)
+def test_letters_that_are_no_answers(read, heading, first, second):
+    assert size(read(ANSWERS.format(heading, yes=first, no=second))) == (2, 2, 4)
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"), [("count", range(1, 9)), ("number", [562, 9606, 80] * 3)]
+)
+def test_counts_that_number_the_records_or_the_species(heard, heading, values):
+    lines = [f"{'AB'[i // 4]},otu{i % 3},{values[i]}\n" for i in range(8)]
+    assert "may number" in heard(f"plot,species,{heading}\n" + "".join(lines))[1]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Punto de muestreo;Especie;Cantidad",
+        "Site d'étude;Taxon;Abondance",
+        "Fangstelle;Artname;Anzahl Individuen",
+        "Ponto de coleta;Espécie;N",
+    ],
+)
+def test_sample_headings_of_several_words(read, header):
+    assert size(read(f"{header}\nA;oak;3\nA;elm;1\nB;oak;4\n")) == (2, 2, 8)

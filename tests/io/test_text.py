@@ -81,10 +81,12 @@ def test_a_file_as_people_save_it_equals_the_clean_one(read, text, habit):
     st.sampled_from(",;\t"),
     st.booleans(),
 )
-@pytest.mark.filterwarnings("ignore::skshared.InputWarning")
-def test_what_pandas_writes_comes_back(read, counts, labels, delimiter, turned):
+def test_what_pandas_writes_comes_back(heard, counts, labels, delimiter, turned):
     frame = pd.DataFrame(counts, labels[: len(counts)], SPECIES)
-    found = read((frame.T if turned else frame).to_csv(sep=delimiter))
+    text = (frame.T if turned else frame).to_csv(sep=delimiter)
+    found, said = heard(text)
+    if turned and "which describes species" in said:  # arbitrary numbers look like ids
+        found, _ = heard(text, keep=labels)
     pd.testing.assert_frame_equal(found, frame)
 
 

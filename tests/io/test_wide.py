@@ -163,3 +163,9 @@ def test_a_family_column_before_the_species(read):
     )
     with pytest.warns(sk.InputWarning, match="text column 'Family'"):
         assert_is_the_table(read("".join(f"{a},{b}\n" for a, b in lines)))
+
+
+@pytest.mark.parametrize("odd", ["unsure", "NA"])
+def test_a_word_among_true_and_false_does_not_hide_its_species(read, odd):
+    with pytest.raises(ValueError, match=f"'elm'.*'{odd}' is not a count"):
+        read(f"site,elm,oak,ash\nA,{odd},TRUE,TRUE\nB,FALSE,TRUE,FALSE\n")
