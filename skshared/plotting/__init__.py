@@ -10,6 +10,8 @@ from ._curves import plot_accumulation, plot_effort
 from ._diversity import *  # noqa: F403
 from ._estimates import plot_comparison, plot_sweep
 from ._heatmap import plot_heatmap
+from ._ordination import plot_ordination
+from ._overlap import plot_overlap
 
 __all__ = [
     "plot_accumulation",
@@ -17,6 +19,8 @@ __all__ = [
     "plot_comparison",
     "plot_effort",
     "plot_heatmap",
+    "plot_ordination",
+    "plot_overlap",
     "plot_sweep",
 ]
 __all__ += _diversity.__all__

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
+from .._utils._advice import argument
 from .._utils._docs import fill_docstring
-from .._utils._sklearn import POSITIVE_NUMBER, check_arguments
+from .._utils._sklearn import POSITIVE_NUMBER, StrOptions, check_arguments
 from ..assemblage._accumulation import SpeciesAccumulation
 from ..assemblage._eva import EvaTest
 from ..richness._bounds import (
@@ -29,6 +30,8 @@ from ._style import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_COUNTED = {"abundance": "individuals", "incidence": "units"}
 
 
 def _draw_curve(ax: "Axes", curve: pd.DataFrame, surveyed: float, series: int) -> Any:
@@ -54,6 +57,7 @@ def _draw_curve(ax: "Axes", curve: pd.DataFrame, surveyed: float, series: int) -
 def plot_effort(
     *estimators: LowerBound,
     max_effort: float = FURTHEST_RELIABLE_EFFORT,
+    x: str = "effort",
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Plot rarefaction (solid) and extrapolation (dashed) curves, with bands.
@@ -64,6 +68,10 @@ def plot_effort(
         Fitted estimators, one curve each.
     max_effort : float, default=3
         How far to go, in multiples of today's effort.
+    x : {"effort", "size", "individuals", "units"}, default="effort"
+        What the horizontal axis counts: multiples of each survey, or its individuals
+        or sampling units ("size" is whichever the estimators use). A curve of shared
+        species counts those of all its sites together.
     {ax}
 
     Returns
@@ -82,27 +90,50 @@ def plot_effort(
             "plot_effort",
             estimators=(estimator, [Chao1, Chao2, SharedChao1, SharedChao2]),
         )
-    check_arguments("plot_effort", max_effort=(max_effort, POSITIVE_NUMBER))
+    check_arguments(
+        "plot_effort",
+        max_effort=(max_effort, POSITIVE_NUMBER),
+        x=(x, [StrOptions({"effort", "size", *_COUNTED.values()})]),
+    )
     efforts = np.union1d(
         np.linspace(0, min(max_effort, 1), 41), np.linspace(0, max_effort, 41)
     )
     curves = [
         estimator.predict(efforts, return_interval=True) for estimator in estimators
     ]
+    axis, scales = _effort_axis(estimators, x)
     ax, entries = axes_for(ax), []
     for i, (estimator, curve) in enumerate(zip(estimators, curves, strict=True)):
         *others, last = map(str, estimator.site_names_)
         name = f"shared by {', '.join(others)} and {last}" if others else last
-        entries.append((_draw_curve(ax, curve, 1, i), name))
+        scaled = curve.set_axis(curve.index * scales[i])
+        entries.append((_draw_curve(ax, scaled, scales[i], i), name))
     if max_effort > 1:
         entries.append((ax.plot([], linestyle="--", color=GREY)[0], "extrapolated"))
     levels = " or ".join(dict.fromkeys(percent(e.confidence_level) for e in estimators))
-    label_axes(
-        ax, "Sampling effort (1 = this survey)", f"Species seen, with {levels} interval"
-    )
-    ax.set(xlim=(0, max_effort), ylim=(0, None))
+    label_axes(ax, axis, f"Species seen, with {levels} interval")
+    ax.set(xlim=(0, max_effort * max(scales)), ylim=(0, None))
     add_legend(ax, entries)
     return ax
+
+
+def _effort_axis(estimators: tuple[LowerBound, ...], x: str) -> tuple[str, list[int]]:
+    """Return the axis's label, and where on it each survey stands."""
+    if x == "effort":
+        return "Sampling effort (1 = this survey)", [1] * len(estimators)
+    counted = {_COUNTED[estimator.data_type] for estimator in estimators}
+    if len(counted) > 1 or x not in ("size", *counted):
+        raise ValueError(
+            argument("x", x)
+            + " does not suit every curve: Chao1 and SharedChao1 count "
+            "individuals, and Chao2 and SharedChao2 count units. Plot one kind, or give "
+            + argument("x", "effort")
+            + "."
+        )
+    label = "Individuals" if "individuals" in counted else "Sampling units"
+    if any(len(estimator.site_names_) > 1 for estimator in estimators):
+        label += " (for shared species, of the sites together)"
+    return label, [sum(estimator.sample_sizes_) for estimator in estimators]
 
 
 @fill_docstring(PLOT_DOCS)

@@ -31,7 +31,8 @@ def plot_heatmap(
         From one of the pairwise functions, without ``Y``. A zero diagonal marks a
         dissimilarity.
     label : str, optional
-        The colour bar's label; by default "Similarity" or "Dissimilarity".
+        The colour bar's label; by default "Similarity", "Dissimilarity" or "Shared
+        species".
     {ax}
 
     Returns
@@ -45,22 +46,8 @@ def plot_heatmap(
     >>> [text.get_text() for text in plotting.plot_heatmap(matrix).get_yticklabels()]
     ['1', '0', '2']
     """
-    frame = pd.DataFrame(matrix)
-    values = frame.to_numpy(float)
-    if len(frame) != frame.shape[1] or not np.allclose(
-        values, values.T, equal_nan=True
-    ):
-        raise ValueError(
-            "matrix must be square and symmetric: call a pairwise function without Y."
-        )
-    known = ~np.isnan(values.diagonal())
+    index, values, known = read_square(matrix, "Call a pairwise function without Y.")
     inner = values[np.ix_(known, known)]
-    if known.sum() < 2:
-        raise ValueError("Clustering needs at least two samples that are not empty.")
-    if not np.isfinite(inner).all():
-        raise ValueError(
-            "The matrix is not finite. Use an index other than Kulczynski's."
-        )
     is_distance = not inner.diagonal().any()
     distances = squareform(inner if is_distance else inner.max() - inner, checks=False)
     tree = hierarchy.linkage(distances, "average")
@@ -68,10 +55,7 @@ def plot_heatmap(
         np.flatnonzero(known)[hierarchy.leaves_list(tree)], np.flatnonzero(~known)
     )
     ticks = np.arange(0, len(order), -(-len(order) // _MOST_LABELS))
-    names = [
-        ", ".join(map(str, n)) if isinstance(n, tuple) else str(n)
-        for n in frame.index[order[ticks]]
-    ]
+    names = [name_of(name) for name in index[order[ticks]]]
     side = max(3.5, 0.16 * len(ticks)) + room_for(names)
     ax = axes_for(ax, side + 1.6, side + 1.2)
     ax.set_facecolor("0.8")
@@ -85,11 +69,43 @@ def plot_heatmap(
     ax.set_yticks(ticks, names, parse_math=False, fontsize="small")
     ax.set(xlabel="Sample", ylabel="Sample")
     bar = ax.figure.colorbar(image, ax=ax, shrink=0.7)
-    bar.set_label(
-        label or ("Dissimilarity" if is_distance else "Similarity"), parse_math=False
-    )
+    bar.set_label(label or _quantity(matrix, inner), parse_math=False)
     _draw_tree(ax.inset_axes((0, 1.01, 1, 0.12)), tree, len(order))
     return ax
+
+
+def read_square(matrix: Any, way_out: str) -> tuple[pd.Index, Array, Array]:
+    """Return a symmetric matrix's labels and values, and which samples are not NaN."""
+    frame = pd.DataFrame(matrix)
+    square = len(frame) == frame.shape[1]
+    if square and set(frame.index) == set(frame.columns) and frame.index.is_unique:
+        frame = frame.reindex(columns=frame.index)
+    values = frame.to_numpy(float) if square else np.zeros(0)
+    if not square or not np.allclose(values, values.T, equal_nan=True):
+        raise ValueError(f"matrix must be square and symmetric. {way_out}")
+    known = ~np.isnan(values.diagonal())
+    if known.sum() < 2:
+        raise ValueError("The plot needs at least two samples that are not empty.")
+    if not np.isfinite(values[np.ix_(known, known)]).all():
+        raise ValueError(
+            "The matrix is not finite. Use an index other than Kulczynski's."
+        )
+    return frame.index, values, known
+
+
+def name_of(label: Any) -> str:
+    """Write a sample's or a group's label."""
+    return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def _quantity(matrix: Any, values: Array) -> str:
+    """Name what a matrix holds: by its own record, or else by its diagonal."""
+    own = values.diagonal()
+    if own.max() <= 1:
+        return "Similarity" if own.any() else "Dissimilarity"
+    # A sample shares all its species with itself, while Morisita's index is near 1.
+    guess = "shared species" if np.median(own) >= 2 else "similarity"
+    return str(getattr(matrix, "attrs", {}).get("quantity", guess)).capitalize()
 
 
 def _draw_tree(ax: "Axes", tree: Array, n_columns: int) -> None:

@@ -72,6 +72,15 @@ PLOTS = {
         sk.SpeciesAccumulation().fit(sk.datasets.make_quadrats()), **ax
     ),
     "heatmap": lambda **ax: plotting.plot_heatmap(matrix(), **ax),
+    "effort in individuals": lambda **ax: plotting.plot_effort(
+        sk.SharedChao1().fit(*awkward_sites()), x="individuals", **ax
+    ),
+    "overlap": lambda **ax: plotting.plot_overlap(
+        simulated_table(6, 300, 500), groups=[*AWKWARD, *"abcd"], **ax
+    ),
+    "ordination": lambda **ax: plotting.plot_ordination(
+        1 - matrix(), groups=[*AWKWARD, "c"] * 3, **ax
+    ),
     "sweep": lambda **ax: plotting.plot_sweep(
         sk.sweep(
             sk.SharedACE(),
@@ -100,7 +109,14 @@ def test_axes_are_labelled_and_nothing_is_cut_off(name):
     drawn, page = ax.figure.get_tightbbox(), ax.figure.bbox_inches.padded(0.01)
     assert page.contains(*drawn.min)
     assert page.contains(*drawn.max)
-    if name in ("comparison", "effort", "accumulation", "heatmap"):
+    if name in (
+        "comparison",
+        "effort",
+        "accumulation",
+        "heatmap",
+        "overlap",
+        "ordination",
+    ):
         assert any(AWKWARD[0] in text.get_text() for text in ax.figure.findobj(Text))
 
 
