@@ -2,21 +2,12 @@
 
 from typing import Any
 
-from .._utils._advice import argument
 from .._utils._docs import fill_docstring
-from .._utils._sklearn import (
-    DATA_TYPE,
-    N_JOBS,
-    POSITIVE_INTEGER,
-    StrOptions,
-    check_arguments,
-)
-from ..base._catalogue import for_data_type, names_of, resolve
-from ..base._two_sites import SimilarityIndex
+from .._utils._sklearn import N_JOBS, POSITIVE_INTEGER, check_arguments
 from ..richness._base import SharedEstimator
-from ..richness._bounds import SharedChao1
 from ..survey._samples import as_rows, pool_groups, row_units
 from ._matrix import Matrix
+from ._metric import Metric, index_metric, shared_metric
 
 PAIRWISE_DOCS = {
     "tables": """
@@ -30,7 +21,19 @@ PAIRWISE_DOCS = {
             ``"chao_<index>"`` (adjusted for unseen species), ``"abundance_<index>"``
             (unadjusted), ``"<index>"`` (presence/absence, as in scipy and unlike
             vegan), "bray_curtis", "morisita_horn" or "morisita". The indices are those
-            of `ChaoSimilarity`.""",
+            of `ChaoSimilarity`. Proportions, cover and biomass suit the unadjusted and
+            presence/absence indices, "bray_curtis" and "morisita_horn".""",
+    "depth": """
+        depth : int or "min", optional
+            Give the index expected when every sample is cut at random to this many
+            individuals; "min" is the smallest total above 0. It is exact for
+            "bray_curtis". A presence/absence index is taken of the expected numbers of
+            species, which approximates its mean. A shallower sample gives NaN.""",
+    "part": """
+        part : {"turnover", "nestedness"}, optional
+            One of Baselga's two parts, which add up to the "sorensen", "jaccard" or
+            "bray_curtis" dissimilarity: what is due to species (or individuals) that
+            replace others, and what is due to one sample being the poorer.""",
     "data_type": """
         data_type : {"abundance", "incidence"}, default="abundance"
             Incidence data need ``groups`` or ``n_units``.""",
@@ -60,6 +63,7 @@ def pairwise_similarity(
     Y: Any = None,
     *,
     metric: Any = "chao_jaccard",
+    depth: int | str | None = None,
     data_type: str = "abundance",
     groups: Any = None,
     n_units: Any = None,
@@ -76,6 +80,7 @@ def pairwise_similarity(
     ----------
     {tables}
     {metric}
+    {depth}
     {data_type}
     {options}
     {n_jobs}
@@ -93,8 +98,8 @@ def pairwise_similarity(
     seedlings       1.00   0.48
     trees           0.48   1.00
     """
-    estimator = metric_estimator("pairwise_similarity", metric, data_type)
-    return _pairwise(estimator, X, Y, groups, n_units, chunk_size, verbose, n_jobs)
+    checked = index_metric("pairwise_similarity", metric, data_type, depth=depth)
+    return _pairwise(checked, X, Y, groups, n_units, chunk_size, verbose, n_jobs)
 
 
 @fill_docstring(PAIRWISE_DOCS)
@@ -103,6 +108,8 @@ def pairwise_dissimilarity(
     Y: Any = None,
     *,
     metric: Any = "chao_jaccard",
+    depth: int | str | None = None,
+    part: str | None = None,
     data_type: str = "abundance",
     groups: Any = None,
     n_units: Any = None,
@@ -119,6 +126,8 @@ def pairwise_dissimilarity(
     ----------
     {tables}
     {metric}
+    {depth}
+    {part}
     {data_type}
     {options}
     {n_jobs}
@@ -133,11 +142,13 @@ def pairwise_dissimilarity(
     >>> pairwise_dissimilarity([[3, 1, 0], [1, 1, 2]], metric="bray_curtis")
     array([[0. , 0.5],
            [0.5, 0. ]])
+    >>> pairwise_dissimilarity([[1, 1], [30, 10]], metric="bray_curtis", depth="min")[0]
+    array([0.        , 0.30769231])
     """
-    estimator = metric_estimator("pairwise_dissimilarity", metric, data_type, True)
-    return _pairwise(
-        estimator, X, Y, groups, n_units, chunk_size, verbose, n_jobs, True
+    checked = index_metric(
+        "pairwise_dissimilarity", metric, data_type, True, part, depth
     )
+    return _pairwise(checked, X, Y, groups, n_units, chunk_size, verbose, n_jobs)
 
 
 @fill_docstring(PAIRWISE_DOCS)
@@ -146,6 +157,7 @@ def pairwise_shared(
     Y: Any = None,
     *,
     estimator: SharedEstimator | None = None,
+    depth: int | str | None = None,
     groups: Any = None,
     n_units: Any = None,
     chunk_size: int | None = None,
@@ -162,6 +174,10 @@ def pairwise_shared(
     {tables}
     estimator : SharedChao1, SharedChao2 or SharedACE, default=SharedChao1()
         `SharedChao2` needs ``groups`` or ``n_units``.
+    depth : int or "min", optional
+        Instead of an estimate, give exactly the number of shared species expected when
+        every sample is cut at random to this many individuals. The diagonal is then
+        each sample's rarefied richness. A shallower sample gives NaN.
     {options}
     {n_jobs}
 
@@ -177,47 +193,12 @@ def pairwise_shared(
     >>> print(round(shared.loc["seedlings", "trees"], 2))
     43.24
     """
-    if estimator is None:
-        estimator = SharedChao1()
-    if not isinstance(estimator, SharedEstimator):
-        raise ValueError(
-            "estimator must be SharedChao1(), SharedChao2() or SharedACE(), but got "
-            f"{estimator!r}. For an index, use pairwise_similarity."
-        )
-    estimator._validate_params()
-    unfitted = estimator._unfitted()
-    return _pairwise(unfitted, X, Y, groups, n_units, chunk_size, verbose, n_jobs)
-
-
-def metric_estimator(
-    caller: str, metric: Any, data_type: str = "abundance", complement: bool = False
-) -> SimilarityIndex:
-    """Return the estimator that a metric names, or a copy of the one given."""
-    check_arguments(
-        caller,
-        metric=(metric, [StrOptions(set(names_of(SimilarityIndex))), SimilarityIndex]),
-        data_type=(data_type, DATA_TYPE),
-    )
-    estimator = resolve(metric, "metric", SimilarityIndex)
-    if complement and estimator._range()[1] != 1:
-        raise ValueError(
-            f"{metric} is unbounded, or does not end at 1, so 1 minus it is no "
-            "dissimilarity. Use kulczynski_cody, or Jaccard's index, which ranks the "
-            "pairs as Kulczynski's does."
-        )
-    if data_type == "abundance":
-        return estimator
-    if (for_incidence := for_data_type(estimator, data_type)) is None:
-        raise ValueError(
-            f"{metric} needs abundances. Drop "
-            + argument("data_type")
-            + ", or use chao_jaccard."
-        )
-    return for_incidence
+    checked = shared_metric(estimator, depth)
+    return _pairwise(checked, X, Y, groups, n_units, chunk_size, verbose, n_jobs)
 
 
 def _pairwise(
-    estimator: SimilarityIndex | SharedEstimator,
+    metric: Metric,
     X: Any,
     Y: Any,
     groups: Any,
@@ -225,29 +206,24 @@ def _pairwise(
     chunk_size: int | None,
     verbose: bool,
     n_jobs: int | None,
-    complement: bool = False,
 ) -> Any:
     check_arguments(
         "the pairwise functions",
         chunk_size=(chunk_size, [*POSITIVE_INTEGER, None]),
         n_jobs=(n_jobs, N_JOBS),
     )
+    data_type, of_presences = metric.estimator.data_type, False
     if groups is None:
         tables = [as_rows(X, "X")] + ([] if Y is None else [as_rows(Y, "Y")])
-        for table in tables if estimator._needs_counts() else ():
-            table.require_counts()
+        for table in tables:
+            metric.check(table)
     elif Y is not None or n_units is not None:
         raise ValueError(
             "groups= pools the rows of X, and goes with neither Y nor n_units."
         )
     else:
-        pooled, n_rows = pool_groups(
-            X, groups, estimator.data_type, estimator._needs_counts()
-        )
-        tables, n_units = (
-            [pooled],
-            n_rows if estimator.data_type == "incidence" else None,
-        )
-    units = row_units(tables, estimator.data_type, n_units)
-    matrix = Matrix(estimator, tables, units, complement, n_jobs, verbose)
+        pooled, n_rows, of_presences = pool_groups(X, groups, data_type, metric.check)
+        tables, n_units = [pooled], n_rows if data_type == "incidence" else None
+    units = row_units(tables, data_type, n_units)
+    matrix = Matrix(metric, tables, units, n_jobs, verbose, of_presences)
     return matrix.chunks(chunk_size) if chunk_size else matrix.labelled(matrix.whole())

@@ -13,27 +13,12 @@ import pandas as pd
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, show, warn_once_in_all
 from .._utils._parallel import run_tasks
-from ..base._two_sites import PairEstimator
-from ..survey._samples import Samples, empty_row_notes, row_labels
+from ..survey._samples import Samples, row_labels
 from ..survey._table import Table, align_tables
-from ._blocks import BlockPairs
+from ._metric import Metric
+from ._notes import THIN, TOO_MANY, Tally, sample_notes
 
 BLOCK_ROWS = 512
-
-
-def _block(
-    estimator: PairEstimator, x: Samples, y: Samples | None
-) -> tuple[Array, Array]:
-    """Return the estimates, and which rest on thin data; ``y=None`` means ``x``."""
-    other = x if y is None else y
-    pairs = BlockPairs(x, other)
-    estimates = estimator.formula(pairs)
-    if y is None:
-        estimates = np.where(np.tri(len(x), dtype=bool), estimates.T, estimates)
-    empty = x.empty()[:, None] | other.empty()
-    return np.where(empty, np.nan, estimates), estimator._thin_pairs(
-        pairs, estimates
-    ) & ~empty
 
 
 def _spans(start: int, stop: int, step: int = 0) -> list[slice]:
@@ -45,17 +30,18 @@ def _spans(start: int, stop: int, step: int = 0) -> list[slice]:
 class Matrix:
     """The estimates for all pairs of rows of one table, or of two."""
 
-    estimator: PairEstimator
+    metric: Metric
     tables: list[Table]
     n_units: list[Array | None]
-    complement: bool = False  # give 1 minus each estimate
     n_jobs: int | None = None
     verbose: bool = False
+    of_presences: bool = False  # the rows are sums of 0 and 1
 
     def __post_init__(self) -> None:
         samples = list(map(Samples, align_tables(self.tables), self.n_units))
         self._x, self._y, self._square = samples[0], samples[-1], len(samples) == 1
-        self._n_thin, self._thin_example = 0, (0, 0)
+        self._tallies = Tally(THIN), Tally(TOO_MANY)
+        self.metric = self.metric.at_depth_of(self.tables)
 
     def whole(self) -> Array:
         """Return the whole matrix."""
@@ -74,7 +60,10 @@ class Matrix:
         if all(table.species is None and table.rows is None for table in self.tables):
             return values
         index, columns = row_labels(self.tables[0]), row_labels(self.tables[-1])
-        return pd.DataFrame(values, index=index[rows], columns=columns, copy=False)
+        frame = pd.DataFrame(values, index=index[rows], columns=columns, copy=False)
+        if not self.metric.complement:  # a zero diagonal already tells that
+            frame.attrs["quantity"] = self.metric.estimator._quantity
+        return frame
 
     def _strip(self, strip: slice) -> Array:
         shape = strip.stop - strip.start, len(self._y)
@@ -88,7 +77,7 @@ class Matrix:
         # Each task carries only its own rows, cut when it is dispatched.
         tasks = (
             (
-                self.estimator,
+                self.metric,
                 self._x[rows],
                 None if mirror and rows == cols else self._y[cols],
             )
@@ -96,46 +85,41 @@ class Matrix:
         )
         progress = "blocks" if self.verbose else None
         results = run_tasks(
-            _block, tasks, len(blocks), n_jobs=self.n_jobs, progress=progress
+            Metric.block, tasks, len(blocks), n_jobs=self.n_jobs, progress=progress
         )
         values = np.empty(shape)
-        for (estimates, thin), (rows, columns) in zip(results, blocks, strict=True):
+        for (estimates, *marks), (rows, columns) in zip(results, blocks, strict=True):
             values[rows.start - strip.start : rows.stop - strip.start, columns] = (
                 estimates
             )
             if mirror:
                 values[columns, rows] = estimates.T
-            self._tally(thin, rows.start, columns.start)
-        if self.complement:
-            # Morisita's index can exceed 1, but no dissimilarity is negative.
-            np.maximum(np.subtract(1, values, out=values), 0, out=values)
-            if self._square:
-                own = np.einsum("ii->i", values[:, strip])
-                own[~np.isnan(own)] = 0
+            for tally, marked in zip(self._tallies, marks, strict=True):
+                if self._square and marked.any():  # each pair counts once
+                    marked = np.triu(marked, 1 + rows.start - columns.start)
+                tally.add(marked, rows.start, columns.start)
+        if self._square:
+            self._set_diagonal(np.einsum("ii->i", values[:, strip]), strip)
         return values
 
-    def _tally(self, thin: Array, first_row: int, first_column: int) -> None:
-        if self._square:
-            thin = np.triu(thin, 1 + first_row - first_column)
-        if not self._n_thin and thin.any():
-            row, column = divmod(int(thin.argmax()), thin.shape[1])
-            self._thin_example = first_row + row, first_column + column
-        self._n_thin += int(thin.sum())
+    def _set_diagonal(self, diagonal: Array, strip: slice) -> None:
+        for rows in _spans(strip.start, strip.stop):
+            if (own := self.metric.own_values(self._x, rows)) is not None:
+                part = diagonal[rows.start - strip.start : rows.stop - strip.start]
+                np.copyto(part, own, where=~np.isnan(part))
 
     def _warn(self) -> None:
-        notes = empty_row_notes(self.tables)
-        if self._n_thin:
-            n, m = len(self._x), len(self._y)
-            row, column = self._thin_example
-            notes.append(
-                SparseDataWarning(
-                    f"{self._n_thin:,} of {n * (n - 1) // 2 if self._square else n * m:,} "
-                    "pairs share too few species, or too few rare ones, for a stable "
-                    f"estimate (the first: {show(row_labels(self.tables[0])[row])} and "
-                    f"{show(row_labels(self.tables[-1])[column])}). Their values are "
-                    "given; fit the estimator to such a pair to see what is lacking."
+        notes = sample_notes(self.metric, self.tables, self.of_presences)
+        n, m = len(self._x), len(self._y)
+        n_pairs = n * (n - 1) // 2 if self._square else n * m
+        for tally in self._tallies:
+            if tally.n_pairs:
+                first = " and ".join(
+                    show(row_labels(self.tables[side])[place])
+                    for side, place in zip((0, -1), tally.first, strict=True)
                 )
-            )
+                text = f"{tally.n_pairs:,} of {n_pairs:,} pairs {tally.text}"
+                notes.append(SparseDataWarning(text.format(first)))
         warn_once_in_all(notes)
 
 

@@ -12,7 +12,15 @@ from ._base import PublishedIndex
 
 def bray_curtis(pairs: Pairs) -> Array:
     """Return equation (7) of Chao et al. (2006)."""
-    return divide(2 * pairs.sum_of_minima(), np.add(*pairs.sum_each(count)))
+    index = divide(2 * pairs.sum_of_minima(), np.add(*pairs.sum_each(count)))
+    return np.minimum(index, 1)  # sums of fractions can round past it
+
+
+def abundance_parts(pairs: Pairs) -> tuple[Array, Array, Array]:
+    """Return the amount in common, and what each site has beyond it."""
+    common = pairs.sum_of_minima()
+    first, second = (np.maximum(n - common, 0) for n in pairs.sum_each(count))
+    return common, first, second
 
 
 def bray_curtis_limits(sites: Sites, level: float) -> tuple[float, float]:

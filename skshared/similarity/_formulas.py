@@ -1,5 +1,7 @@
 """Overlap indices (Chao, Chazdon, Colwell and Shen 2006), as functions of pair sums."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._utils._arrays import Array, divide
@@ -62,6 +64,32 @@ def chao_index(pairs: Pairs, index: Index, adjusted: bool) -> Array:
     return index_of_fractions(index, *shared_fractions(pairs, adjusted))
 
 
+def species_parts(pairs: Pairs, adjusted: bool) -> tuple[Array, Array, Array]:
+    """Return the species in common, and those that each site has alone."""
+    s1, s2, s12 = richness_counts(pairs, adjusted)
+    # Expected numbers of species are not whole, so a difference can round below 0.
+    return s12, np.maximum(s1 - s12, 0), np.maximum(s2 - s12, 0)
+
+
 def classic_index(pairs: Pairs, index: Index, adjusted: bool) -> Array:
     """Return a presence/absence index."""
-    return index_of_richness(index, *richness_counts(pairs, adjusted))
+    return index_of_parts(index, *species_parts(pairs, adjusted))
+
+
+class Partition(NamedTuple):
+    """Three shares that add up to 1."""
+
+    similarity: Array
+    turnover: Array
+    nestedness: Array
+
+
+def partition(index: Index, a: Array, b: Array, c: Array) -> Partition:
+    """Split a dissimilarity as Baselga does.
+
+    Turnover is what would remain if the richer site had no more alone than the poorer.
+    """
+    replaced = np.minimum(b, c)
+    similarity = index_of_parts(index, a, b, c)
+    balanced = index_of_parts(index, a, replaced, replaced)
+    return Partition(similarity, 1 - balanced, balanced - similarity)

@@ -1,5 +1,6 @@
 """Many samples at once, each row a site of its own, kept sparse."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, show_some
 from ._groups import read_labelled, sum_rows
 from ._n_units import check_frequencies, read_n_units, refuse_n_units
+from ._site import Site
 from ._table import Table, as_table
 
 
@@ -49,6 +51,32 @@ class Samples:
         """Mark the rows in which nothing was recorded."""
         return np.diff(self.matrix.indptr) == 0
 
+    def cell_rows(self) -> Array:
+        """Return the row of each stored count."""
+        return np.arange(len(self)).repeat(np.diff(self.matrix.indptr))
+
+    def at_least(self, size: float) -> "Samples":
+        """Empty the rows that are smaller than this."""
+        kept = self.sizes() >= size
+        if kept.all():
+            return self
+        matrix = self.matrix.copy()
+        matrix.data *= kept[self.cell_rows()]
+        matrix.eliminate_zeros()
+        return Samples(matrix, self.n_units)
+
+    def filled(self) -> "Samples":
+        """Leave out the empty rows."""
+        kept = ~self.empty()
+        if kept.all():
+            return self
+        units = None if self.n_units is None else self.n_units[kept]
+        return Samples(self.matrix[kept], units)
+
+    def tally(self, ceiling: float = np.inf) -> Site:
+        """Return the rows for a one-site formula, merging the counts above ``ceiling``."""
+        return Site.of_rows(self.matrix, self.n_units, ceiling)
+
 
 def as_rows(data: Any, name: str) -> Table:
     """Read a table whose rows are to be taken one by one."""
@@ -68,16 +96,18 @@ def as_rows(data: Any, name: str) -> Table:
 
 
 def pool_groups(
-    data: Any, groups: Any, data_type: str, whole: bool
-) -> tuple[Table, Array]:
-    """Return one row a group, and how many rows each group had."""
+    data: Any, groups: Any, data_type: str, check: Callable[[Table], None]
+) -> tuple[Table, Array, bool]:
+    """Return one row a group, how many rows each had, and whether those were 0 and 1.
+
+    ``check`` sees the table before pooling, if it holds abundances.
+    """
     table, ((codes, names),) = read_labelled(data, "the table", groups=groups)
-    if data_type == "abundance" and whole:
-        table.require_counts()
+    if data_type == "abundance":
+        check(table)
     cells = table.matrix if data_type == "abundance" else table.matrix.sign()
-    return Table(sum_rows(cells, codes), names, table.species, table.name), np.bincount(
-        codes
-    )
+    pooled = Table(sum_rows(cells, codes), names, table.species, table.name)
+    return pooled, np.bincount(codes), table.all_ones()
 
 
 def row_units(tables: list[Table], data_type: str, n_units: Any) -> list[Array | None]:
@@ -108,7 +138,7 @@ def row_labels(table: Table) -> pd.Index:
     return pd.RangeIndex(table.matrix.shape[0]) if table.rows is None else table.rows
 
 
-def empty_row_notes(tables: list[Table]) -> list[Warning]:
+def empty_row_notes(tables: list[Table], results: str = "results") -> list[Warning]:
     """Name the samples in which nothing was recorded."""
     notes: list[Warning] = []
     for table in tables:
@@ -117,7 +147,7 @@ def empty_row_notes(tables: list[Table]) -> list[Warning]:
             notes.append(
                 SparseDataWarning(
                     f"{len(empty)} sample(s) of {table.name} are empty "
-                    f"({show_some(empty, 10)}), so their results are NaN. Drop them "
+                    f"({show_some(empty, 10)}), so their {results} are NaN. Drop them "
                     "before an ordination or a model."
                 )
             )

@@ -17,6 +17,11 @@ from ._labels import align, check_species_labels, describe
 
 # Up to here, double precision holds every whole number.
 LARGEST_COUNT = 2**53 - 1
+_USE_INCIDENCE = (
+    "This method needs raw counts, not proportions, cover or normalised values. For "
+    "those, give a table of sampling units by species to an incidence method (Chao2, "
+    "ICE, SharedChao2, or " + argument("data_type", "incidence") + ")."
+)
 
 
 @dataclass(frozen=True)
@@ -45,19 +50,15 @@ class Table:
             where = self.locate(row, self.matrix.indices[first])
             raise ValueError(f"In {where}: {shown} " + reason)
 
-    def require_counts(self) -> None:
+    def all_ones(self) -> bool:
+        """Tell whether the table holds nothing but presence and absence."""
+        values = self.matrix.data
+        return bool((values[:100] == 1).all() and (values == 1).all())
+
+    def require_counts(self, way_out: str = _USE_INCIDENCE) -> None:
         """Refuse fractions, and totals too large to be exact."""
         values = self.matrix.data
-        self.refuse(
-            values != np.floor(values),
-            (
-                "is not a whole number. This method needs raw counts, not proportions, "
-                "cover or normalised values. For those, give a table of sampling units "
-                "by species to an incidence method (Chao2, ICE, SharedChao2, or "
-                + argument("data_type", "incidence")
-                + ")."
-            ),
-        )
+        self.refuse(values != np.floor(values), "is not a whole number. " + way_out)
         too_large = (
             f"takes the total past {LARGEST_COUNT:,}, beyond which counts cannot be "
             "held exactly. Check that these are counts."

@@ -1,3 +1,6 @@
 """Comparisons, sweeps, transformers and simulation (private)."""
 
-__all__: list[str] = []
+from ._each import estimate_each
+from ._shared_species import shared_species
+
+__all__ = ["estimate_each", "shared_species"]

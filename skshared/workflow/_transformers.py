@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -11,27 +11,28 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._utils._arrays import Array
 from .._utils._docs import fill_docstring
-from .._utils._messages import SparseDataWarning, show, show_some, warn_once_in_all
+from .._utils._messages import show, warn_once_in_all
 from .._utils._parameters import Parameters
 from .._utils._sklearn import N_JOBS
 from ..base._catalogue import resolve
 from ..base._one_site import OneSiteEstimator
 from ..base._two_sites import SimilarityIndex
-from ..pairwise._functions import (
-    PAIRWISE_DOCS,
-    metric_estimator,
-)
+from ..pairwise._functions import PAIRWISE_DOCS
 from ..pairwise._matrix import Matrix
+from ..pairwise._metric import DEPTH, PART, Metric, index_metric
 from ..survey._samples import Samples, as_rows, empty_row_notes, row_labels
-from ..survey._site import Site
 from ..survey._table import Table
+from ._rows import doubt_notes, row_doubts, tally_for
 
 _DOCS = PAIRWISE_DOCS | {
     "attributes": """
         n_features_in_ : int
             The number of species in training.
         feature_names_in_ : ndarray
-            Their labels, if these were strings."""
+            Their labels, if these were strings.""",
+    "depth_": """
+        depth_ : int or None
+            The depth in use; "min" is learnt from the training samples.""",
 }
 
 
@@ -51,6 +52,10 @@ class TableTransformer(Parameters, TransformerMixin, BaseEstimator):
         -------
         self
         """
+        self._fit(X)
+        return self
+
+    def _fit(self, X: Any) -> Table:
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
         self._validate_params()
@@ -59,7 +64,7 @@ class TableTransformer(Parameters, TransformerMixin, BaseEstimator):
         self.n_features_in_ = table.matrix.shape[1]
         if table.species is not None and all(isinstance(s, str) for s in table.species):
             self.feature_names_in_ = table.species.to_numpy(object)
-        return self
+        return table
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Return the names of the output's columns.
@@ -75,8 +80,8 @@ class TableTransformer(Parameters, TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         return np.array(self._column_names(), dtype=object)
 
-    def _needs_counts(self) -> bool:
-        return True
+    def _check(self, table: Table) -> None:
+        table.require_counts()
 
     def _remember(self, table: Table) -> None:
         raise NotImplementedError
@@ -86,8 +91,7 @@ class TableTransformer(Parameters, TransformerMixin, BaseEstimator):
 
     def _read(self, X: Any) -> Table:
         table = as_rows(X, "X")
-        if self._needs_counts():
-            table.require_counts()
+        self._check(table)
         return table
 
     def _read_query(self, X: Any) -> Table:
@@ -111,10 +115,14 @@ class PairwiseTransformer(TableTransformer):
     """Compares new samples with the training samples."""
 
     metric: Any = "chao_jaccard"
+    depth: int | str | None = None
     n_jobs: int | None = None
 
-    _complement: ClassVar[bool]
-    _parameter_constraints = {"metric": [str, SimilarityIndex], "n_jobs": N_JOBS}
+    _parameter_constraints = {
+        "metric": [str, SimilarityIndex],
+        "depth": DEPTH,
+        "n_jobs": N_JOBS,
+    }
 
     def transform(self, X: Any) -> Array:
         """Compare each sample with each training sample.
@@ -146,16 +154,19 @@ class PairwiseTransformer(TableTransformer):
         """
         return self._matrix([self.fit(X)._training_])
 
-    def _estimator(self) -> SimilarityIndex:
-        return metric_estimator(
-            type(self).__name__, self.metric, complement=self._complement
-        )
+    def _metric(self, depth: Any) -> Metric:
+        return index_metric(type(self).__name__, self.metric, depth=depth)
 
-    def _needs_counts(self) -> bool:
-        return self._estimator()._needs_counts()
+    def _check(self, table: Table) -> None:
+        self._metric(self.depth).check(table)
 
     def _remember(self, table: Table) -> None:
+        self.depth_ = self._metric(self.depth).at_depth_of([table]).depth
         self._training_ = replace(table, name="the training table")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fitted = {"depth_": None} if "_training_" in state else {}
+        super().__setstate__(fitted | state)  # earlier releases had no depth
 
     def _column_names(self) -> list[str]:
         rows = self._training_.rows
@@ -166,9 +177,7 @@ class PairwiseTransformer(TableTransformer):
 
     def _matrix(self, tables: list[Table]) -> Array:
         n_units: list[Array | None] = [None] * len(tables)
-        return Matrix(
-            self._estimator(), tables, n_units, self._complement, self.n_jobs
-        ).whole()
+        return Matrix(self._metric(self.depth_), tables, n_units, self.n_jobs).whole()
 
 
 @fill_docstring(_DOCS)
@@ -181,10 +190,12 @@ class PairwiseSimilarity(PairwiseTransformer):
     Parameters
     ----------
     {metric}
+    {depth}
     {n_jobs}
 
     Attributes
     ----------
+    {depth_}
     {attributes}
 
     Examples
@@ -194,8 +205,6 @@ class PairwiseSimilarity(PairwiseTransformer):
     >>> fitted.transform([[0, 5, 5]]).round(2)
     array([[0.33, 1.  ]])
     """
-
-    _complement = False
 
 
 @fill_docstring(_DOCS)
@@ -207,10 +216,13 @@ class PairwiseDissimilarity(PairwiseTransformer):
     Parameters
     ----------
     {metric}
+    {depth}
+    {part}
     {n_jobs}
 
     Attributes
     ----------
+    {depth_}
     {attributes}
 
     Examples
@@ -226,18 +238,24 @@ class PairwiseDissimilarity(PairwiseTransformer):
     ['dry']
     """
 
-    _complement = True
+    part: str | None = None
+
+    _parameter_constraints = {"part": PART}
+
+    def _metric(self, depth: Any) -> Metric:
+        name = type(self).__name__
+        return index_metric(name, self.metric, "abundance", True, self.part, depth)
 
 
 @fill_docstring(_DOCS)
 class RichnessFeatures(TableTransformer):
-    """Turn each sample's counts into estimates of its species richness.
+    """Turn each sample's counts into estimates of its richness or diversity.
 
     Parameters
     ----------
     estimators : sequence, default=("observed", "chao1", "ace", "jackknife")
-        One column each: any of those names, or a `Chao1`, `ACE` or `Jackknife` with
-        your own parameters.
+        One column each: "observed", or any estimator of one site's abundances or its
+        name, such as ``HillNumber(q=1, coverage=0.9)``.
 
     Attributes
     ----------
@@ -259,7 +277,7 @@ class RichnessFeatures(TableTransformer):
     _parameter_constraints = {"estimators": [list, tuple]}
 
     def transform(self, X: Any) -> Array:
-        """Estimate each sample's richness; an empty sample gives NaN.
+        """Estimate each sample's richness; an empty one has 0 observed, and else NaN.
 
         Parameters
         ----------
@@ -270,26 +288,38 @@ class RichnessFeatures(TableTransformer):
         -------
         ndarray of shape (n_samples, n_estimators)
         """
-        table, estimators = self._read_query(X), self._estimators()
-        samples = Samples(table.matrix, None)
-        ceiling = 1 + max([2, *(e._largest_count_used() for e in estimators if e)])
-        site = Site.of_rows(table.matrix, ceiling=ceiling)
-        with np.errstate(all="ignore"):  # for the empty samples
-            features = np.column_stack(
-                [e.formula(site) if e else site.richness() for e in estimators]
-            )
-        features[samples.empty()] = np.nan
-        notes = empty_row_notes([table])
-        thin = (site.frequency(1) * site.frequency(2) == 0) & ~samples.empty()
-        if thin.any() and any(estimators):
-            notes.append(
-                SparseDataWarning(
-                    f"{thin.sum()} sample(s) have no singletons or no doubletons "
-                    f"({show_some(row_labels(table)[thin])}), so their estimates say "
-                    "little about unseen species and do not prove them complete."
-                )
-            )
-        warn_once_in_all(notes)
+        return self._features(self._read_query(X))
+
+    def fit_transform(self, X: Any, y: Any = None) -> Array:
+        """Fit and transform, reading the table once.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame (pandas or polars) or biom.Table
+            Samples by species.
+        y : ignored
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_estimators)
+        """
+        return self._features(self._fit(X))
+
+    def _features(self, table: Table) -> Array:
+        estimators, samples = self._estimators(), Samples(table.matrix, None)
+        filled = ~samples.empty()
+        site = tally_for([e for e in estimators if e], samples)
+        features = np.full((len(samples), len(estimators)), np.nan)
+        doubts: dict[str, Array] = {}
+        for column, estimator in zip(features.T, estimators, strict=True):
+            if estimator is None:
+                column[:] = np.diff(table.matrix.indptr)
+            elif filled.any():
+                column[filled] = estimator.formula(site)
+                for text, marked in row_doubts(estimator, site).items():
+                    doubts[text] = doubts.get(text, False) | marked
+        notes = empty_row_notes([table], "estimates") if any(estimators) else []
+        warn_once_in_all(notes + doubt_notes(doubts, row_labels(table)[filled]))
         return features
 
     def _estimators(self) -> list[OneSiteEstimator | None]:

@@ -14,7 +14,7 @@ from sklearn.manifold import smacof
 
 import skshared as sk
 from skshared.base._catalogue import names_of, resolve
-from skshared.pairwise import _blocks, _matrix
+from skshared.pairwise import _blocks, _matrix, _products
 
 from ..helpers import (
     clumping_allowed,
@@ -42,7 +42,7 @@ def by_fitting(estimator, x, y, units=None):
 @pytest.fixture(params=[0, 0.2, 2], ids=["all dense", "mixed", "all sparse"])
 def small_blocks(request, monkeypatch):
     monkeypatch.setattr(_matrix, "BLOCK_ROWS", 3)
-    monkeypatch.setattr(_blocks, "_COMMON", request.param)
+    monkeypatch.setattr(_products, "_COMMON", request.param)
     monkeypatch.setattr(_blocks, "_SLAB_BYTES", 100)
 
 
@@ -103,7 +103,10 @@ def test_odd_samples_equal_fits_too(table):
 def test_a_matrix_warns_of_a_pair_exactly_when_its_fit_does(table):
     with warnings.catch_warnings(record=True, action="always") as caught:
         sk.pairwise_shared(table)
-    assert len(caught) == len(sk.SharedChao1().fit(*table).warnings_)
+    notes = sk.SharedChao1().fit(*table).warnings_
+    assert len(caught) == bool(notes)
+    for words in ("estimated to hold", "0 or 1"):
+        assert any(words in str(w.message) for w in caught) == (words in str(notes))
 
 
 @pytest.mark.parametrize("metric", DISSIMILARITIES)

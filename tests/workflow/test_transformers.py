@@ -94,7 +94,8 @@ def test_richness_features_equal_the_estimators():
     ) as caught:
         found = features.fit_transform(table)
     assert len(caught) == 1
-    assert np.isnan(found[2]).all()
+    assert found[2, 0] == 0
+    assert np.isnan(found[2, 1:]).all()
     for row, values in zip(np.delete(table, 2, 0), np.delete(found, 2, 0), strict=True):
         assert values == pytest.approx(
             [sum(row > 0), *(e.fit(row).estimate_ for e in estimators)]
