@@ -24,6 +24,7 @@ class Coverage(StandardisedIndex):
         Give the coverage expected of this many individuals, or sampling units for
         incidence data. By default, of as many as the sample has.
     {data_type}
+    {singletons}
     {n_bootstrap}
     {resample}
     {common_parameters}
@@ -51,10 +52,11 @@ class Coverage(StandardisedIndex):
 
     def formula(self, site: Site) -> Array:
         """Return the coverage, for one site or for many at once."""
+        site = self._corrected(site)
         return site.coverage() if self.size is None else coverage_at(site, self.size)
 
     def _naive(self, site: Site) -> Array:
-        return site.coverage()
+        return self._corrected(site).coverage()
 
     def _range(self) -> tuple[float, float]:
         return 0, 1

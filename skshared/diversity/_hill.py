@@ -10,7 +10,7 @@ from ..base._catalogue import register
 from ..base._scalar import ScalarEstimator
 from ..survey._site import Site
 from ..survey._sites import Sites
-from ._base import COVERAGE, ORDER, StandardisedIndex
+from ._base import COVERAGE, ORDER, StandardisedIndex, label_with_order
 from ._hill_formulas import asymptotic, empirical, hill_at
 from ._notes import reach_notes, thin_notes
 from ._sizes import size_for
@@ -32,6 +32,7 @@ class HillNumber(StandardisedIndex):
     coverage : float, optional
         Rarefy or extrapolate to this sample coverage, above 0 and up to 1.
     {data_type}
+    {singletons}
     {n_bootstrap}
     {resample}
     {common_parameters}
@@ -68,6 +69,7 @@ class HillNumber(StandardisedIndex):
 
     def formula(self, site: Site) -> Array:
         """Return the Hill number, for one site or for many at once."""
+        site = self._corrected(site)
         if self.size is None and self.coverage is None:
             return asymptotic(site, self.q)
         return hill_at(site, self.q, self._size(site))
@@ -92,7 +94,7 @@ class HillNumber(StandardisedIndex):
         return self.size is None and self.coverage in (None, 1)
 
     def _naive(self, site: Site) -> Array:
-        return empirical(site, self.q)
+        return empirical(self._corrected(site), self.q)
 
     def _range(self) -> tuple[float, float]:
         # A few sampling units may well hold no species at all.
@@ -107,11 +109,7 @@ class HillNumber(StandardisedIndex):
         return float(self._of_sites(self._census(assemblage)))
 
     def _label(self) -> str:
-        """Name the order even where it is the default, as it says what the number is."""
-        label, q = super()._label(), getattr(self, "_fitted_params", vars(self))["q"]
-        name, _, rest = label.rstrip(")").partition("(")
-        others = [part for part in rest.split(", ") if part and part[:2] != "q="]
-        return f"{name}({', '.join([f'q={q:g}', *others])})"
+        return label_with_order(self, super()._label())
 
     def _diagnose(self) -> list[Warning]:
         sites = self._sites

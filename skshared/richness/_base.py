@@ -27,6 +27,7 @@ from ..uncertainty._intervals import (
 from ..uncertainty._pooled import resample_species
 from ..uncertainty._units import UnitJackknife
 from ._calibration import FOR_BOUNDS, Calibration, at_least_species
+from ._singletons import LARGEST_COUNT_USED, CorrectsSingletons
 
 # Only the rare species carry these estimates, so only their clumping matters.
 _RARE = 10
@@ -110,7 +111,7 @@ class RichnessEstimator(ScalarEstimator):
 
         The first take arrays too; the second need the fit's own sites.
         """
-        numbers = self.observed_, self.estimate_, self.se_
+        numbers = self._certain(), self.estimate_, self.se_
         low, high = lognormal_interval(*numbers, level)
         if self.interval == "lognormal":
             return low, high
@@ -118,6 +119,10 @@ class RichnessEstimator(ScalarEstimator):
             np.minimum(low, at_least_species(self._sites, level)),
             np.maximum(high, self._calibration().upper_limit(*numbers, level)),
         )
+
+    def _certain(self) -> float:
+        """Return the species that are there beyond doubt."""
+        return self.observed_
 
     def _calibration(self) -> Calibration:
         """Return the constants of ``interval="calibrated"``."""
@@ -143,6 +148,22 @@ class OneSiteRichness(RichnessEstimator, OneSiteEstimator):
             weights.astype(np.int64), index=counts.astype(np.int64), name="species"
         )
         return super()._diagnose()
+
+
+class RichnessOfReads(CorrectsSingletons, OneSiteRichness):
+    """Estimates one site's richness from counts whose singletons may be errors."""
+
+    def _naive(self, site: Site) -> Array:
+        return self._corrected(site).richness()
+
+    def _largest_count_used(self) -> float:
+        corrects = self.singletons == "estimated"
+        return max(super()._largest_count_used(), corrects * LARGEST_COUNT_USED)
+
+    def _certain(self) -> float:
+        if self.singletons == "observed":
+            return self.observed_
+        return self.observed_ - float(self._sites.site().frequency(1))
 
 
 class SharedEstimator(RichnessEstimator, PairEstimator):

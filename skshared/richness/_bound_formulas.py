@@ -4,7 +4,8 @@ Arrays have one entry of their first axis for each non-empty subset of the sites
 entry ``mask - 1`` for the subset with that bit mask.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,10 +59,19 @@ class Terms:
     f2: Array
     scale: Array
     corrected: Array  # which terms take the bias-corrected form
+    # Without replacement: the share of each subset left unsurveyed, and the divisor that
+    # takes the place of f2.
+    finite: tuple[Array, Array] | None = None
 
     def values(self) -> Array:
         """Return the shared species missed at exactly each subset of the sites."""
-        return unseen_term(self.f1, self.f2, self.scale, self.corrected)
+        usual = unseen_term(self.f1, self.f2, self.scale, self.corrected)
+        if self.finite is None:
+            return usual
+        unsurveyed, rare = self.finite
+        term = divide(unsurveyed * self.scale * self.f1**2, rare, unsurveyed * usual)
+        # With no doubletons the term grows without limit as the fraction falls.
+        return np.where(self.corrected, -at_least(-term, -usual), term)
 
     def gradient(self, patterns: Array, shares: Array | float = 1.0) -> Array:
         """Differentiate the sum of ``shares`` times the terms by each pattern."""
@@ -84,12 +94,23 @@ class Bound:
     variant: str = "classic"
     fallback: str = "all"
     finite_sample: bool = True
+    fractions: tuple[float, ...] | None = None  # surveyed, without replacement
 
     def terms(self, sites: Sites) -> Terms:
         """Return the terms for any number of sites."""
         f1, f2 = (subset_counts(sites, value) for value in (1, 2))
         scale = subset_products(site_factor(sites.sizes, self.finite_sample))
-        return self._terms(f1, f2, scale[:, None] if scale.ndim < f1.ndim else scale)
+        terms = self._terms(f1, f2, scale[:, None] if scale.ndim < f1.ndim else scale)
+        if self.fractions is None:
+            return terms
+        weights = [
+            once(x) * np.asarray(single)[..., None] + twice(x) * double
+            for x, (single, double) in zip(
+                sites.patterns, self._rare_weights(sites.sizes), strict=True
+            )
+        ]
+        products = subset_products(np.stack(weights) * sites.patterns.all(axis=0))
+        return self._finite(terms, np.stack([sites.sum(row) for row in products]))
 
     def of_sites(self, sites: Sites) -> Array:
         """Return the bound for the species shared by any number of sites."""
@@ -104,16 +125,43 @@ class Bound:
         )
         factors = [site_factor(n, self.finite_sample) for n in pairs.sample_sizes()]
         scale = subset_products(np.stack(np.broadcast_arrays(*factors, f1[0])[:2]))
-        return pairs.sum(present, present) + self._terms(f1, f2, scale).values().sum(
-            axis=0
-        )
+        terms = self._terms(f1, f2, scale)
+        if self.fractions is not None:
+            (r1, k1), (r2, k2) = self._rare_weights(pairs.sample_sizes())
+            f12, f21 = both_ways(pairs, once, twice)
+            joint = r1 * (r2 * f1[2] + k2 * f12) + k1 * (r2 * f21 + k2 * f2[2])
+            rare = [r1 * f1[0] + k1 * f2[0], r2 * f1[1] + k2 * f2[1], joint]
+            terms = self._finite(terms, np.stack(rare))
+        return pairs.sum(present, present) + terms.values().sum(axis=0)
 
     def of_frequencies(
         self, observed: Array, f1: Array, f2: Array, size: Array
     ) -> Array:
         """Return the bound for one site."""
         scale = site_factor(size, self.finite_sample)
-        return observed + self._terms(f1[None], f2[None], scale).values()[0]
+        terms = self._terms(f1[None], f2[None], scale)
+        if self.fractions is not None:
+            ((single, double),) = self._rare_weights([size])
+            terms = self._finite(terms, (single * f1 + double * f2)[None])
+        return observed + terms.values()[0]
+
+    def _rare_weights(
+        self, sizes: Sequence[Array] | Array
+    ) -> list[tuple[Array, float]]:
+        """Return what a singleton and a doubleton at each site add to the divisor.
+
+        They are those of Chao and Lin (2012), scaled to stay finite in a census.
+        """
+        return [
+            (h * site_factor(n, self.finite_sample), 1 - h)
+            for h, n in zip(self.fractions or (), sizes, strict=True)
+        ]
+
+    def _finite(self, terms: Terms, rare: Array) -> Terms:
+        unsurveyed = subset_products(1 - np.array(self.fractions))
+        return replace(
+            terms, finite=(unsurveyed.reshape(-1, *[1] * (rare.ndim - 1)), rare)
+        )
 
     def _terms(self, f1: Array, f2: Array, scale: Array) -> Terms:
         corrected = np.real(f2) == 0

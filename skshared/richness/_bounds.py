@@ -11,16 +11,16 @@ from ..base._catalogue import register
 from ..survey._pairs import Pairs
 from ..survey._site import Site
 from ..survey._sites import Sites
-from ._base import OneSiteRichness, SharedEstimator
+from ._base import OneSiteRichness, RichnessOfReads, SharedEstimator
 from ._bound_formulas import Bound, one_site_bound
 from ._effort import EffortCurve
-from ._prediction import LowerBound
+from ._fractions import FiniteBound
 
 MOST_SITES = 20  # the bound has 2**N - 1 terms
 _TERM_COLUMNS = pd.Index(["f1", "f2", "unseen"])
 
 
-class OneSiteBound(OneSiteRichness, LowerBound):
+class OneSiteBound(OneSiteRichness, FiniteBound):
     """The bound for the species of one site."""
 
     _parameter_constraints = {
@@ -41,9 +41,14 @@ class OneSiteBound(OneSiteRichness, LowerBound):
 
     def formula(self, site: Site) -> Array:
         """Return the bound, for one site or for many at once."""
-        return one_site_bound(
-            site, Bound(self.variant, finite_sample=self.finite_sample)
-        )
+        return self._of_site(site, self._common_fractions(1))
+
+    def _of_sites(self, sites: Sites) -> Array:
+        return self._of_site(sites.site(), self._fractions(sites.names))
+
+    def _of_site(self, site: Site, fractions: tuple[float, ...] | None) -> Array:
+        bound = Bound(self.variant, "all", self.finite_sample, fractions)
+        return one_site_bound(site, bound)
 
     def _diagnose(self) -> list[Warning]:
         falls_back = self.variant == "classic" and not (self._sites.patterns == 2).any()
@@ -51,18 +56,21 @@ class OneSiteBound(OneSiteRichness, LowerBound):
         return super()._diagnose()
 
     def _curve(self, shared: Sites) -> EffortCurve:
+        self._check_can_predict()
         slope = self._gradient(shared) - 1
         unseen = np.array([self._of_sites(shared) - shared.weights.sum()])
         return EffortCurve(shared, unseen, lambda shares: shares[0] * slope)
 
 
-class Chao1(OneSiteBound):
+class Chao1(RichnessOfReads, OneSiteBound):
     """A lower bound for the species richness of one site, from abundances.
 
     Parameters
     ----------
     {variant}
     {finite_sample}
+    {sampling_fraction}
+    {singletons}
     {interval}
     {resample}
     {common_parameters}
@@ -88,6 +96,12 @@ class Chao1(OneSiteBound):
     (43.0, 69.2, 14.6)
     """
 
+    def _of_site(self, site: Site, fractions: tuple[float, ...] | None) -> Array:
+        return super()._of_site(self._corrected(site), fractions)
+
+    def _curve(self, shared: Sites) -> EffortCurve:
+        return super()._curve(self._corrected_sites(shared))
+
 
 class Chao2(OneSiteBound):
     """A lower bound for the species richness of one site, from replicated incidence.
@@ -96,6 +110,7 @@ class Chao2(OneSiteBound):
     ----------
     {variant}
     {finite_sample}
+    {sampling_fraction}
     {interval}
     {resample}
     {common_parameters}
@@ -126,7 +141,7 @@ class Chao2(OneSiteBound):
     data_type = "incidence"
 
 
-class SharedBound(SharedEstimator, LowerBound):
+class SharedBound(SharedEstimator, FiniteBound):
     """The bound for the species shared by several sites."""
 
     fallback: str = "all"
@@ -154,27 +169,31 @@ class SharedBound(SharedEstimator, LowerBound):
                 1 is the first site, 2 the second, 3 both.""",
     }
 
-    def _bound(self) -> Bound:
-        return Bound(self.variant, self.fallback, self.finite_sample)
+    def _bound(self, fractions: tuple[float, ...] | None = None) -> Bound:
+        return Bound(self.variant, self.fallback, self.finite_sample, fractions)
 
     def formula(self, pairs: Pairs) -> Array:
         """Return the bound for two sites, or for many pairs at once."""
-        return self._bound().of_pairs(pairs)
+        return self._bound(self._common_fractions(2)).of_pairs(pairs)
 
     def _of_sites(self, sites: Sites) -> Array:
-        return self._bound().of_sites(sites)
+        return self._bound(self._fractions(sites.names)).of_sites(sites)
 
     def _own_richness(self, site: Site) -> Array:
         return one_site_bound(site, self._bound())
 
     def _gradient(self, sites: Sites) -> Array:
+        if self.sampling_fraction is not None:
+            return super()._gradient(sites)
         return 1 + self._bound().terms(sites).gradient(sites.patterns)
 
     def _cells_per_replicate(self, sites: Sites) -> int:
+        if self.sampling_fraction is not None:
+            return len(sites.weights) << len(sites)
         return max(len(sites.weights), 1 << len(sites))
 
     def _diagnose(self) -> list[Warning]:
-        terms = self._bound().terms(self._sites)
+        terms = self._bound(self._fractions(self._sites.names)).terms(self._sites)
         if terms.corrected.all():
             self.variant_ = "bias_corrected"
         else:
@@ -187,6 +206,7 @@ class SharedBound(SharedEstimator, LowerBound):
         return super()._diagnose()
 
     def _curve(self, shared: Sites) -> EffortCurve:
+        self._check_can_predict()
         terms = self._bound().terms(shared)
         return EffortCurve(
             shared, terms.values(), partial(terms.gradient, shared.patterns)
@@ -202,6 +222,7 @@ class SharedChao1(SharedBound):
     ----------
     {variant}
     {finite_sample}
+    {sampling_fraction}
     {interval}
     {resample}
     {common_parameters}
@@ -235,6 +256,7 @@ class SharedChao2(SharedBound):
     ----------
     {variant}
     {finite_sample}
+    {sampling_fraction}
     {interval}
     {resample}
     {common_parameters}

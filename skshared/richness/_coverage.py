@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning
-from .._utils._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER
+from .._utils._sklearn import N_BOOTSTRAP, POSITIVE_INTEGER, StrOptions
 from ..base._catalogue import register
 from ..survey._pairs import Pairs, WeightedPairs
 from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._pooled import resample_species
-from ._base import OneSiteRichness, RichnessEstimator, SharedEstimator
+from ._base import OneSiteRichness, RichnessEstimator, RichnessOfReads, SharedEstimator
 from ._calibration import FOR_COVERAGE, Calibration
 from ._coverage_formulas import Coverage, one_site_coverage, shared_coverage
 
@@ -68,12 +69,35 @@ class CoverageEstimator(RichnessEstimator):
 class OneSiteCoverage(OneSiteRichness, CoverageEstimator):
     """The coverage estimator for the species of one site."""
 
+    variant: str = "classic"
+
+    _parameter_constraints = {
+        "variant": [StrOptions({"classic", "highly_heterogeneous"})]
+    }
+    _shared_docs = {
+        "variant": """
+            variant : {"classic", "highly_heterogeneous"}, default="classic"
+                "highly_heterogeneous" is ACE-1 or ICE-1, which allows for more
+                variation among the rare species, and so is never lower.""",
+    }
+
+    def _validate_params(self) -> None:
+        super()._validate_params()
+        if self.variant != "classic" and not self.heterogeneous:
+            raise ValueError(
+                argument("variant", self.variant)
+                + " contradicts "
+                + argument("heterogeneous", False)
+                + ". Leave one of them out."
+            )
+
     def formula(self, site: Site) -> Array:
         """Return the estimate, for one site or for many at once."""
         return self._coverage(site).estimate
 
     def _coverage(self, site: Site) -> Coverage:
-        return one_site_coverage(site, self.cutoff, self.heterogeneous)
+        highly = self.variant == "highly_heterogeneous"
+        return one_site_coverage(site, self.cutoff, self.heterogeneous, highly)
 
     def _diagnose(self) -> list[Warning]:
         fitted = self._coverage(self._sites.site())
@@ -81,12 +105,14 @@ class OneSiteCoverage(OneSiteRichness, CoverageEstimator):
         return super()._diagnose() + self._diagnose_coverage(fitted)
 
 
-class ACE(OneSiteCoverage):
+class ACE(RichnessOfReads, OneSiteCoverage):
     """Species richness of one site, by the abundance-based coverage estimator.
 
     Parameters
     ----------
     {coverage_parameters}
+    {variant}
+    {singletons}
     {interval}
     {resample}
     {common_parameters}
@@ -112,6 +138,9 @@ class ACE(OneSiteCoverage):
     (92.1, 0.857)
     """
 
+    def _coverage(self, site: Site) -> Coverage:
+        return super()._coverage(self._corrected(site))
+
 
 class ICE(OneSiteCoverage):
     """Species richness of one site, by the incidence-based coverage estimator.
@@ -119,6 +148,7 @@ class ICE(OneSiteCoverage):
     Parameters
     ----------
     {coverage_parameters}
+    {variant}
     {interval}
     {resample}
     {common_parameters}
@@ -225,4 +255,6 @@ class SharedACE(SharedEstimator, CoverageEstimator):
 
 register("ace", ACE())
 register("ice", ICE())
+register("ace1", ACE(variant="highly_heterogeneous"))
+register("ice1", ICE(variant="highly_heterogeneous"))
 register("shared_ace", SharedACE())

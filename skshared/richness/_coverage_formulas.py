@@ -20,8 +20,13 @@ class Coverage(NamedTuple):
     variation: tuple[Array, ...]  # the squared CV, or the three CCVs
 
 
-def one_site_coverage(site: Site, cutoff: int, heterogeneous: bool) -> Coverage:
-    """Return ACE, equations (2.1) and (2.2), or ICE for incidence data."""
+def one_site_coverage(
+    site: Site, cutoff: int, heterogeneous: bool, highly: bool = False
+) -> Coverage:
+    """Return ACE, equations (2.1) and (2.2), or ICE for incidence data.
+
+    ``highly`` gives ACE-1 (Chao and Lee 1992) or ICE-1 (Lee and Chao 1994).
+    """
     rare = np.where(site.counts <= cutoff, site.counts, 0)
     observed, f1 = site.richness(), site.frequency(1)
     n_rare, total, matches = map(site.sum, (rare > 0, rare, rare * (rare - 1)))
@@ -36,6 +41,8 @@ def one_site_coverage(site: Site, cutoff: int, heterogeneous: bool) -> Coverage:
     coverage = 1 - missed
     homogeneous = divide(n_rare, coverage)
     squared_cv = at_least(homogeneous * concentration - 1, 0)
+    if highly:
+        squared_cv = squared_cv * (1 + divide(f1 * concentration, coverage))
     estimate = observed - n_rare + homogeneous
     if heterogeneous:
         estimate = estimate + divide(f1 * squared_cv, coverage)

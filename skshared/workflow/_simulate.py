@@ -1,19 +1,22 @@
 """How estimators fare against a known truth."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, warn
-from .._utils._parallel import RandomState, draw_replicates, settled_seed
+from .._utils._parallel import RandomState, draw_replicates, generator, settled_seed
 from .._utils._sklearn import N_JOBS, N_REPLICATES, RANDOM_STATE, check_arguments
 from ..base._method import RESULT_COLUMNS
 from ..base._scalar import ScalarEstimator
 from ..datasets._designs import Design
+from ..diversity._beta import BetaDiversity
 from ..survey._sites import Sites
 from ..survey._survey import check_site_count
 
@@ -42,8 +45,8 @@ def simulate(
     Parameters
     ----------
     estimators : estimator, list or dict
-        Estimators of richness, shared richness or similarity; a dict names them. Those
-        for one site are run on each site.
+        Estimators of one number, such as richness, diversity or similarity; a dict
+        names them. Those for one site are run on each site.
     design : Design
         The truth, from `datasets.make_design` or `datasets.make_survey_design`.
     sample_sizes : int, tuple or list
@@ -122,8 +125,9 @@ def _jobs(estimators: Any, design: Design) -> dict[str, _Job]:
     for name, estimator in named.items() or [("nothing", None)]:
         if not isinstance(estimator, ScalarEstimator):
             raise ValueError(
-                f"simulate takes estimators of richness, shared richness or similarity, such "
-                f"as SharedChao1(), but got {estimator!r}."
+                "simulate takes estimators of richness, shared richness or similarity, such "
+                "as SharedChao1(), or of one point of a curve, such as "
+                f"HillNumber(size=100), but got {estimator!r}."
             )
         estimator._validate_params()
         if estimator.data_type != design._data_type:
@@ -168,11 +172,24 @@ def _trials(
         sites = Sites.from_counts(counts, design._names, n_units)
         for i, (estimator, site) in enumerate(jobs):
             estimator.random_state = seed
-            estimator._fit_sites(_only(sites, site))
+            if isinstance(estimator, BetaDiversity) and n_units is not None:
+                estimator._fit_sites(_with_units(sites, seed))
+            else:
+                estimator._fit_sites(_only(sites, site))
             if i not in truths or estimator._target_varies():
                 truths[i] = estimator._true_value(_only(complete, site))
             trial[i] = truths[i], *estimator._numbers(), bool(estimator.warnings_)
     return results
+
+
+def _with_units(sites: Sites, seed: int | None) -> Sites:
+    """Deal incidence frequencies out to units, for a method that pools those."""
+    rng = generator(seed)
+    tables = (
+        rng.permuted(np.arange(n)[:, None] < counts, axis=0)
+        for n, counts in zip(sites.sizes, sites.counts(), strict=True)
+    )
+    return replace(sites, units=tuple(sparse.csr_array(1.0 * t) for t in tables))
 
 
 def _only(sites: Sites, site: int | None) -> Sites:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
@@ -88,9 +89,12 @@ def _run(
     method: Method, sites: Sites, swept: list[str]
 ) -> tuple[pd.DataFrame, list[Warning]]:
     summary = method._fit_sites(sites).summary()
-    summary = summary.reset_index(drop=summary.index.name == "method")
+    summary = summary.reset_index(drop=summary.index.names in (["method"], [None]))
     setting = pd.DataFrame(
         {name: [method.get_params()[name]] * len(summary) for name in swept}
     )
+    for name in setting.columns.intersection(summary.columns):
+        if np.ndim(setting[name].iloc[0]):  # as for several orders, each with its rows
+            setting[name] = summary[name]
     rest = summary.drop(columns=swept, errors="ignore")
     return pd.concat([setting, rest], axis=1), method.warnings_

@@ -1,0 +1,304 @@
+"""Rarefaction and extrapolation curves of Hill numbers (Chao et al. 2014)."""
+
+from collections.abc import Sequence
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from .._utils._advice import argument
+from .._utils._arrays import Array
+from .._utils._messages import show, warn_once_in_all
+from .._utils._parallel import Resampler, batch_size_for, settled_seed
+from .._utils._sklearn import N_BOOTSTRAP, RESAMPLE, Interval, StrOptions
+from ..base._doubts import clumping_notes, presence_notes
+from ..base._method import RESULT_COLUMNS
+from ..base._scalar import UNIT_METHOD
+from ..richness._singletons import CorrectsSingletons
+from ..survey._sites import Sites
+from ..uncertainty._units import uses_units
+from ._base import ORDER, SIZE
+from ._curve_points import Band, Points, curve_sizes, kind_of, unit_band
+from ._hill import HillNumber
+from ._notes import FURTHEST_RELIABLE, curve_notes, merged_notes
+from ._sizes import coverage_at
+
+
+def _draw_all(
+    draws: Sequence[Resampler], order: list[int], rng: np.random.Generator, size: int
+) -> Array:
+    """Resample the sites in an order that their content sets, and join their rows."""
+    drawn = {i: draws[i](rng, size).reshape(size, -1) for i in order}
+    return np.hstack([drawn[i] for i in range(len(draws))])
+
+
+class DiversityCurve(CorrectsSingletons):
+    """Hill numbers of one or more sites, against sample size or coverage.
+
+    Each curve is rarefied below its sample and extrapolated above it, with a pointwise
+    band. `at_coverage` and `at_size` compare the sites at one point, and
+    `plotting.plot_diversity` draws the curves.
+
+    Parameters
+    ----------
+    q : float or sequence of float, default=(0, 1, 2)
+        The orders: 0 is richness, 1 Shannon diversity and 2 Simpson diversity.
+    base : {"size", "coverage"}, default="size"
+        What the bands hold fixed, and the plot's horizontal axis.
+    n_points : int, default=40
+        Points on each curve; a small sample has fewer whole sizes to offer.
+    max_size : float, optional
+        Where every curve ends. By default, each at twice its own sample.
+    {data_type}
+    {singletons}
+    n_bootstrap : int, default=200
+        Replicates drawn by ``fit``; 0 leaves the bands as NaN.
+    resample : {"auto", "units", "pooled"}, default="auto"
+        "units" takes the bands from the variation among each site's rows. "pooled"
+        takes individuals as independent. "auto" is "units" for each site that has 5 or
+        more rows, or 3 or more units named by ``units=``.
+    {common_parameters}
+
+    Attributes
+    ----------
+    estimate_ : Series
+        The Hill numbers, indexed by ``site``, ``q`` and ``size``.
+    se_ : Series
+        Their standard errors.
+    ci_ : tuple of Series
+        Pointwise intervals, ``(low, high)``.
+    observed_ : Series
+        The sample's own Hill number, repeated along its curve.
+    common_coverage_ : float
+        The highest coverage that every site reaches within twice its sample.
+    common_size_ : float
+        Twice the smallest sample.
+    {common_attributes}
+
+    References
+    ----------
+    Chao et al. (2014), Ecological Monographs 84, 45-67.
+
+    Examples
+    --------
+    >>> from skshared import DiversityCurve, datasets
+    >>> curves = DiversityCurve(q=0).fit(*datasets.load_lep())
+    >>> round(float(curves.estimate_["trees", 0, 222]), 1)
+    58.3
+    >>> curves.at_coverage()[["site", "coverage", "estimate"]].round(2)
+            site  coverage  estimate
+    0  seedlings      0.91     50.84
+    1      trees      0.91     58.27
+    """
+
+    q: float | Sequence[float] = (0, 1, 2)
+    base: str = "size"
+    n_points: int = 40
+    max_size: float | None = None
+    data_type: str = "abundance"
+    n_bootstrap: int = 200
+    resample: str = "auto"
+
+    _site_range = (1, np.inf)
+    _parameter_constraints = {
+        "q": [ORDER, list, tuple, range, np.ndarray],
+        "base": [StrOptions({"size", "coverage"})],
+        "n_points": [Interval(Integral, 3, 10_000, closed="both")],
+        "max_size": [SIZE, None],
+        "n_bootstrap": N_BOOTSTRAP,
+        "resample": RESAMPLE,
+    }
+
+    def summary(self) -> pd.DataFrame:
+        """Return one row for each site, order and point.
+
+        Returns
+        -------
+        DataFrame
+            After ``observed, estimate, se, ci_low, ci_high`` come ``site, q, size,
+            coverage``, the ``kind`` of point ("rarefied", "observed" or
+            "extrapolated"), the coverage's own interval, and what the numbers rest on.
+
+        Examples
+        --------
+        >>> from skshared import DiversityCurve, datasets
+        >>> table = DiversityCurve(q=1).fit(*datasets.load_lep()).summary()
+        >>> table.query("kind == 'observed'")[["site", "size", "estimate"]].round(1)
+                 site   size  estimate
+        19  seedlings  557.0      24.9
+        59      trees  111.0      23.0
+        """
+        check_is_fitted(self)
+        return self._table.assign(
+            confidence_level=self._level,
+            data_type=self._sites.data_type,
+            warnings=" ".join(map(str, self.warnings_)),
+        )
+
+    def at_coverage(self, coverage: float | None = None) -> pd.DataFrame:
+        """Compare the sites at one sample coverage.
+
+        Parameters
+        ----------
+        coverage : float, optional
+            By default ``common_coverage_``. 1 asks for the whole assemblages.
+
+        Returns
+        -------
+        DataFrame
+            One row for each site and order, with the leading columns of `summary`.
+
+        Examples
+        --------
+        >>> from skshared import DiversityCurve, datasets
+        >>> curves = DiversityCurve(q=0).fit(*datasets.load_lep())
+        >>> curves.at_coverage(0.9)["estimate"].round(1).tolist()
+        [47.2, 56.5]
+        """
+        self._check_fit_is_current()
+        return self._at(
+            coverage=self.common_coverage_ if coverage is None else coverage
+        )
+
+    def at_size(self, size: float | None = None) -> pd.DataFrame:
+        """Compare the sites at one sample size.
+
+        Parameters
+        ----------
+        size : float, optional
+            Individuals, or units for incidence data. By default ``common_size_``.
+
+        Returns
+        -------
+        DataFrame
+            One row for each site and order, with the leading columns of `summary`.
+
+        Examples
+        --------
+        >>> from skshared import DiversityCurve, datasets
+        >>> curves = DiversityCurve(q=0).fit(*datasets.load_lep())
+        >>> curves.at_size(50)["kind"].tolist()
+        ['rarefied', 'rarefied']
+        """
+        self._check_fit_is_current()
+        return self._at(size=self.common_size_ if size is None else size)
+
+    def _at(self, **point: Any) -> pd.DataFrame:
+        method = HillNumber(
+            data_type=self.data_type,
+            singletons=self.singletons,
+            n_bootstrap=len(getattr(self, "bootstrap_distribution_", ())),
+            resample=self.resample,
+            confidence_level=self.confidence_level,
+            random_state=settled_seed(self.random_state),
+            **point,
+        )
+        method._validate_params()
+        rows, notes = [], []
+        for site in self._each_site():
+            for q in self._orders():
+                fitted = method._unfitted(q=q)._fit_sites(site)
+                size, name = fitted.size_, site.names[0]
+                coverage = point.get("coverage") or float(
+                    coverage_at(site.site(), size)
+                )
+                place = name, q, size, coverage, str(kind_of(size, site.sizes[0]))
+                rows.append((*fitted._numbers(), *place, fitted._is_lower_bound()))
+                notes.append((name, fitted.warnings_))
+        said = set(map(str, self.warnings_))
+        warn_once_in_all(note for note in merged_notes(notes) if str(note) not in said)
+        places = ["site", "q", "size", "coverage", "kind", "lower_bound"]
+        return pd.DataFrame(rows, columns=RESULT_COLUMNS + places)
+
+    def _validate_params(self) -> None:
+        super()._validate_params()
+        orders: Any = [self.q] if isinstance(self.q, Real) else self.q
+        valid = all(isinstance(q, Real) and ORDER.is_satisfied_by(q) for q in orders)
+        if not (valid and len(set(orders)) == len(orders) > 0):
+            raise ValueError(
+                argument("q") + " must hold one or more distinct orders from 0 to 100, "
+                f"such as (0, 1, 2), but got {show(self.q)}."
+            )
+
+    def _orders(self) -> tuple[float, ...]:
+        return tuple(np.atleast_1d(np.asarray(self.q)).tolist())
+
+    def _each_site(self) -> list[Sites]:
+        sites = self._sites
+        return [self._corrected_sites(sites.select([i])) for i in range(len(sites))]
+
+    def _points(self) -> list[Points]:
+        by_coverage, corrects = self.base == "coverage", self.singletons == "estimated"
+        points = []
+        for site in self._each_site():
+            last = np.floor(self.max_size or FURTHEST_RELIABLE * site.sizes[0])
+            sizes = curve_sizes(site.site(), self.n_points, last, by_coverage)
+            points.append(Points(site, self._orders(), sizes, by_coverage, corrects))
+        return points
+
+    def _estimate(self) -> list[Warning]:
+        points = self._points()
+        sites = [own.site.site() for own in points]
+        self.common_size_ = FURTHEST_RELIABLE * min(float(site.size) for site in sites)
+        self.common_coverage_ = min(
+            float(coverage_at(site, FURTHEST_RELIABLE * site.size)) for site in sites
+        )
+        self._set_curves(points, [own.no_band() for own in points])
+        notes = []
+        for own in points:
+            site = own.site
+            found = curve_notes(site, own.orders, own.sizes[-1])
+            if not uses_units(site, self.resample) and self.n_bootstrap:
+                found += clumping_notes(site)
+            notes.append((site.names[0], found))
+        return presence_notes(self._sites) + merged_notes(notes)
+
+    def _resampler(self) -> tuple[Resampler, int]:
+        """Set the bands that come from units, which need no replicates."""
+        points, draws, bands = self._points(), [], []
+        for own in points:
+            units = own.jackknife() if uses_units(own.site, self.resample) else None
+            draws.append((units or own).draw)
+            bands.append(
+                unit_band(units, self.confidence_level) if units else own.no_band()
+            )
+        self._set_curves(points, bands)
+        draw = partial(_draw_all, draws, self._sites.canonical_order())
+        return draw, batch_size_for(max(own.cells() for own in points))
+
+    def _use_replicates(self, replicates: Array) -> None:
+        points, bands, kept = self._points(), [], []
+        ends = np.cumsum([np.prod(own.shape) for own in points])
+        parts = np.hsplit(replicates, ends[:-1])
+        for own, part, band in zip(points, parts, self._bands, strict=True):
+            drawn = part.reshape(len(part), *own.shape)
+            kept.append(drawn[:, :-1].reshape(len(part), -1))
+            by_units = band[-1] == UNIT_METHOD
+            bands.append(
+                band if by_units else own.pooled_band(drawn, self.confidence_level)
+            )
+        self.bootstrap_distribution_ = np.hstack(kept)
+        self._set_curves(points, bands)
+
+    def _set_curves(self, points: list[Points], bands: list[Band]) -> None:
+        table = pd.concat(map(Points.rows, points, bands), ignore_index=True)
+        indexed = table.set_index(["site", "q", "size"])
+        self.observed_, self.estimate_, self.se_, low, high = (
+            indexed[column] for column in RESULT_COLUMNS
+        )
+        self.ci_, self._table, self._bands = (low, high), table, bands
+        self.se_method_ = " and ".join(table["se_method"].unique())
+        self._level = self.confidence_level
+
+    def _forget(self) -> None:
+        super()._forget()
+        if hasattr(self, "_table"):
+            del self._table, self._bands
+
+    def _results(self) -> pd.DataFrame:
+        """Return the samples' own points, which is all that a notebook card can hold."""
+        own = self._table[self._table["kind"] == "observed"]
+        return own.set_index(["site", "q"])[RESULT_COLUMNS]
