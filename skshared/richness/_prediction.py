@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
+from scipy.special import gammaincinv
 
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, warn, warn_once_in_all
@@ -53,8 +54,9 @@ class LowerBound(RichnessEstimator):
         effort : float or array-like
             2 means twice the individuals (or sampling units) at every site.
         return_interval : bool, default=False
-            Add a standard error and a symmetric interval: by the delta method, or from
-            the sampling units, as ``resample`` says.
+            Add a standard error and an interval: by the delta method, or from the
+            sampling units, as ``resample`` says. The second is for the count that the
+            larger survey will find.
 
         Returns
         -------
@@ -77,39 +79,46 @@ class LowerBound(RichnessEstimator):
         expected = np.array([curve.expected(e) for e in efforts.flat])
         if not return_interval:
             return expected if efforts.ndim else float(expected[0])
-        level = self.confidence_level
-        slopes = (curve.gradient(e) for e in efforts.flat)
-        se = np.sqrt(
-            [delta_variance(g, curve.shared.weights, self.estimate_) for g in slopes]
-        )
-        margin = normal_quantile(level) * se
-        if self._uses_units():
-            se, margin = self._unit_margins(efforts.ravel(), expected)
-        none_unseen = self.estimate_ == self.observed_
-        low, high = curve_interval(
-            expected,
-            margin / normal_quantile(level),
-            efforts.ravel(),
-            none_unseen,
-            level,
-        )
+        band = self._unit_band if self._uses_units() else self._pooled_band
+        se, low, high = band(curve, efforts.ravel(), expected)
         return pd.DataFrame(
             np.column_stack([expected, se, low, high]),
             index=pd.Index(efforts.ravel(), name="effort"),
             columns=RESULT_COLUMNS[1:],
         )
 
-    def _unit_margins(self, efforts: Array, expected: Array) -> tuple[Array, Array]:
-        """Return the error and the margin of each prediction, by deleting units."""
+    def _pooled_band(
+        self, curve: EffortCurve, efforts: Array, expected: Array
+    ) -> tuple[Array, ...]:
+        """Return the error and the limits of each prediction, by the delta method."""
+        slopes = map(curve.gradient, efforts)
+        se = np.sqrt(
+            [delta_variance(g, curve.shared.weights, self.estimate_) for g in slopes]
+        )
+        return se, *self._band(expected, se, efforts)
+
+    def _unit_band(
+        self, curve: EffortCurve, efforts: Array, expected: Array
+    ) -> tuple[Array, ...]:
+        """Return the error and the limits of each prediction, by deleting units."""
 
         def predictions(batch: Sites) -> Array:
             curves = (self._curve(sites.shared()) for sites in batch.one_by_one())
             return np.array([[curve.expected(e) for e in efforts] for curve in curves])
 
+        level = self.confidence_level
         jackknife = UnitJackknife.of(predictions, self._sites, expected)
-        return jackknife.se(), jackknife.quantile(
-            self.confidence_level
-        ) * jackknife.se()
+        margin = jackknife.quantile(level) * jackknife.se()
+        low, high = self._band(expected, margin / normal_quantile(level), efforts)
+        # The species still to come are a count, with a Poisson upper limit of their own.
+        gain = np.maximum(expected - self.observed_, 0)
+        shape = gain + np.clip(efforts - 1, 0, 1)
+        luck = np.nan_to_num(gammaincinv(shape, (1 + level) / 2) - gain).clip(0)
+        return jackknife.se(), low, expected + np.hypot(high - expected, luck)
+
+    def _band(self, expected: Array, se: Array, efforts: Array) -> tuple[Array, Array]:
+        none_unseen = self.estimate_ == self.observed_
+        return curve_interval(expected, se, efforts, none_unseen, self.confidence_level)
 
     def effort_for(self, fraction: float) -> float:
         """Return the effort needed to see a fraction of the estimated species.
@@ -163,8 +172,8 @@ def _read_efforts(effort: ArrayLike) -> Array:
     ):
         raise ValueError(
             f"effort must be a non-negative number up to {_LARGEST_EFFORT:g}, or a "
-            f"list of them (1 is "
-            f"today's sampling effort, 2 is twice that), but got {effort!r}."
+            f"list of them (1 is today's sampling effort, 2 is twice that), "
+            f"but got {effort!r}."
         )
     return efforts.astype(float)
 

@@ -57,10 +57,10 @@ def test_the_upper_limits_are_those_that_the_study_measured(lep, name, limit):
 @pytest.mark.parametrize("estimator", lower_limits.estimators("abundance"), ids=repr)
 def test_at_least_holds_in_a_nearly_complete_survey(estimator):
     truth, samples = lower_limits.simulated_surveys(
-        lognormal_design(30, 0.5, 0.8), 240, 100, 0
+        lognormal_design(30, 0.5, 1), 150, 100, 0
     )
     published, calibrated = lower_limits.measure(estimator, truth, samples)
-    assert published < calibrated >= 0.95
+    assert published < 0.8 and calibrated >= 0.95
 
 
 def test_at_least_still_says_something_where_much_was_missed(lep):

@@ -55,7 +55,7 @@ def run(survey, name, seed):
     return {
         "Test": name,
         "size": rejection_rate(
-            test, lambda rng: surveys.random_halves(units, rng), 400, seed
+            test, lambda rng: surveys.random_halves(units, rng), 1000, seed
         ),
         "thinned": rejection_rate(
             test, lambda rng: without_commonest(units, rng), 40, seed
