@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,10 @@ from . import __version__, datasets, read_counts
 from .base import SimilarityIndex
 from .base._catalogue import names_of
 from .cli._arguments import build_parser
-from .cli._output import in_flags, write_csv
-from .cli._report import report
+from .cli._data import Data, holds_frequencies
+from .cli._figure import check_figure_path, write_figure
+from .cli._output import in_flags, totals_text, write_csv
+from .cli._report import ANALYSES, Report
 
 _SLOW_TO_READ = 20 * 10**6  # bytes
 
@@ -40,6 +42,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(
             f"--matrix has no metric {options.matrix!r}; try {', '.join(nearest)}"
         )
+    chosen = next(name for name in ANALYSES if not name or getattr(options, name))
+    analysis, taken = ANALYSES[chosen]
+    for name in sorted(set().union(*(own for _, own in ANALYSES.values())) - taken):
+        if getattr(options, name) is not None:
+            what = f"--{chosen.replace('_', '-')}" if chosen else "a comparison"
+            parser.error(f"--{name} does not go with {what}")
     if not 0 < options.confidence_level < 1:
         parser.error("--confidence-level is a fraction, such as 0.95")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -49,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(action="default", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            _run(options, reading)
+            _run(analysis, options, reading)
     except BrokenPipeError:  # as under `| head`; Python would complain again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -61,32 +69,48 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(options: Namespace, reading: dict[str, Any]) -> None:
-    output = options.output and Path(options.output)
-    if output and not output.parent.is_dir():
-        raise ValueError(
-            f"There is no folder {output.parent} to write {output.name} in."
-        )
+def _run(
+    analysis: Callable[[Data, Namespace], Report],
+    options: Namespace,
+    reading: dict[str, Any],
+) -> None:
+    outputs = {
+        flag: Path(name) for flag in ("output", "plot") if (name := vars(options)[flag])
+    }
+    for path in outputs.values():
+        if not path.parent.is_dir():
+            raise ValueError(
+                f"There is no folder {path.parent} to write {path.name} in."
+            )
+    if options.plot:
+        check_figure_path(outputs["plot"])
     if not options.files:
         print("Seedlings and trees of a Costa Rican rain forest (Chao et al. 2006).")
         table = pd.DataFrame(datasets.load_lep())
     else:
-        table = _read([Path(file) for file in options.files], reading, output)
-    result = report(table, options)
-    if output:
-        write_csv(result, output)
+        table = _read([Path(file) for file in options.files], reading, outputs)
+    print(totals_text(table, holds_frequencies(table, options)))
+    report = analysis(Data.of(table, options), options)
+    print(f"\n{report.text}")
+    if options.output:
+        write_csv(report.table, outputs["output"])
+    if options.plot:
+        write_figure(report.plot(), outputs["plot"])
     sys.stdout.flush()
 
 
 def _read(
-    files: list[Path], reading: dict[str, Any], output: Path | None
+    files: list[Path], reading: dict[str, Any], outputs: dict[str, Path]
 ) -> pd.DataFrame:
     extra = [Path(reading["metadata_file"])] if "metadata_file" in reading else []
     for source in (*files, *extra):
         if not source.exists():
             raise ValueError(f"There is no file {source}.")
-        if output and output.exists() and output.samefile(source):
-            raise ValueError("--output would overwrite the data. Choose another name.")
+        for flag, path in outputs.items():
+            if path.exists() and path.samefile(source):
+                raise ValueError(
+                    f"--{flag} would overwrite the data. Choose another name."
+                )
     several = len(files) > 1
     if sum(file.stat().st_size for file in files) > _SLOW_TO_READ:
         what = f"{len(files):,} files" if several else files[0].name

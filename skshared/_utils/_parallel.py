@@ -31,7 +31,7 @@ def run_tasks(
     n_jobs: int | None,
     progress: str | None,
 ) -> Iterator[Any]:
-    """Yield ``function(*task)`` in order, under a bar if it is named or is slow."""
+    """Yield ``function(*task)`` in order, as `with_progress` does."""
     calls = (delayed(function)(*task) for task in tasks)
     try:
         parallel = Parallel(n_jobs=n_jobs, return_as="generator")
@@ -39,6 +39,13 @@ def run_tasks(
         results = _in_waves(calls, n_jobs)
     else:
         results = parallel(calls)
+    yield from with_progress(results, n_tasks, progress)
+
+
+def with_progress(
+    results: Iterable[Any], n_tasks: int, progress: str | None = None
+) -> Iterator[Any]:
+    """Yield the results, under a bar if it is named or they are slow to come."""
     results, done = iter(results), 0
     if progress is None:
         start = monotonic()

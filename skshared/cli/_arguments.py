@@ -8,7 +8,8 @@ examples:
   skshared                                  the real rain forest data that come with it
   skshared survey.csv                       compare the samples of a file
   skshared plots.xlsx --groups habitat      pool the samples into sites first
-  skshared plots.csv --groups habitat --sites wood field --test
+  skshared quadrats.csv --groups habitat --units plot --plot figure.png
+  skshared plots.csv --groups habitat --sites wood field --similarity-test
   skshared table.qza --matrix chao_jaccard --dissimilarity --output matrix.csv
   skshared records.csv --sample year plot --species taxon --count n
   skshared *.kreport --metadata-file samples.csv --groups diet
@@ -53,7 +54,12 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
     add(
         "--groups",
         metavar="COLUMN",
-        help="the column that says which site a sample is from",
+        help="the column that says which site a sample is from; or several, as A,B",
+    )
+    add(
+        "--units",
+        metavar="COLUMN",
+        help="in a nested design, the column that names the independent units",
     )
     add("--sites", nargs="+", metavar="NAME", help="use only these groups, or samples")
     add("--data-type", choices=["abundance", "incidence"], help="use only such methods")
@@ -65,7 +71,21 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
 
     analysis = parser.add_argument_group("analysis")
     instead = analysis.add_mutually_exclusive_group().add_argument
-    instead("--test", action="store_true", help="test whether the assemblages differ")
+    instead(
+        "--similarity-test",
+        action="store_true",
+        help="test whether the sites differ in composition",
+    )
+    instead(
+        "--difference",
+        action="store_true",
+        help="test whether two sites differ in diversity",
+    )
+    instead(
+        "--test",
+        action="store_true",
+        help="test whether they differ in richness or structure, whatever the species",
+    )
     instead(
         "--matrix",
         metavar="METRIC",
@@ -77,6 +97,17 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
         help="compare by all seven overlap indices",
     )
     add = analysis.add_argument
+    add(
+        "--methods",
+        nargs="+",
+        metavar="NAME",
+        help="recommended (the default), usual, all, or names such as ace or simpson",
+    )
+    add(
+        "--resample",
+        choices=["auto", "units", "pooled"],
+        help="take errors from the sampling units, or from pooled counts",
+    )
     add(
         "--dissimilarity",
         action="store_true",
@@ -93,6 +124,7 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
     add("--random-state", type=int, default=0, metavar="SEED", help="default 0")
     add("--n-jobs", type=int, metavar="N", help="workers; -1 uses all processors")
     add("--output", metavar="CSV", help="also write the result to this file")
+    add("--plot", metavar="FILE", help="also draw it, as .png, .pdf or .svg")
 
     add = parser.add_argument_group(
         "reading the file", argument_default=argparse.SUPPRESS

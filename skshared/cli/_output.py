@@ -1,14 +1,25 @@
 """Results as terminal text and as CSV."""
 
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from textwrap import fill
+from typing import Any
 
 import pandas as pd
 
 from .._utils._advice import Argument, message_of
+from .._utils._messages import show_share
+from ..base._method import RESULT_COLUMNS
+from ..survey._survey import Survey
+from ..survey._table import as_table
 from ._arguments import is_flag
 
+_WIDTH = 88
+_SAID_ELSEWHERE = [
+    *("warnings", "se_method", "lower_bound"),
+    *("sites", "sample_sizes", "n_units", "sample_coverage"),
+]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -28,36 +39,82 @@ def _as_flag(argument: Argument) -> str:
     return shlex.join([flag, *map(str, values)])
 
 
-def table_text(table: pd.DataFrame) -> str:
-    """Lay out a ``compare`` table, with what all rows share said once."""
-    level, kinds = table["confidence_level"].iloc[0], table["data_type"].unique()
-    numbers = table.drop(columns=["confidence_level", "data_type"])
-    body = numbers.to_string(float_format=lambda x: f"{x:.3f}", index_names=False)
-    return f"{body}\n\nIntervals are {100 * level:g}%; methods for {' and '.join(kinds)} data."
+def _decimals(table: pd.DataFrame, **options: Any) -> str:
+    return str(table.to_string(float_format="{:.3f}".format, **options))
 
 
-def eva_text(summary: pd.DataFrame) -> str:
-    """Lay out the assemblage test's summary."""
-    facts = summary.iloc[0, 5:].drop(["warnings", "se_method"])
-    lines = [
+def _facts_text(facts: pd.Series) -> str:
+    return "\n".join(
         fill(
             f"{name:<18}{f'{value:.4g}' if isinstance(value, float) else value}",
-            88,
+            _WIDTH,
             subsequent_indent=" " * 18,
         )
         for name, value in facts.items()
-    ]
-    differences = summary.iloc[:, 1:5].to_string(
-        float_format=lambda x: f"{x:.3f}", index_names=False
     )
-    return "\n".join([*lines, "", differences])
+
+
+def totals_text(table: pd.DataFrame, frequencies: bool) -> str:
+    """Say how much was read, which is how a misread shows."""
+    values = as_table(table, "the table").matrix.data
+    if (values % 1).any():
+        amount = f"values totalling {values.sum():,.6g}"
+    else:
+        unit = "presences" if frequencies or (values == 1).all() else "individuals"
+        amount = f"{values.sum():,.0f} {unit}"
+    samples = "1 sample" if len(table) == 1 else f"{len(table):,} samples"
+    return f"{samples}, {table.shape[1]:,} species, {amount}"
+
+
+def sites_text(survey: Survey, data_types: Iterable[str]) -> str:
+    """Lay out each site's size and coverage."""
+    columns = {}
+    for kind in sorted(data_types):
+        sites = survey.sites(kind)
+        each = [sites.site(i) for i in range(len(sites))]
+        drawn = "individuals" if kind == "abundance" else "units"
+        columns["species"] = [f"{site.richness():,.0f}" for site in each]
+        columns[drawn] = [f"{size:,.0f}" for size in sites.sizes]
+        columns[f"coverage by {drawn}"] = [
+            show_share(float(site.coverage())) for site in each
+        ]
+    return pd.DataFrame(columns, index=survey.names).to_string()
+
+
+def estimates_text(table: pd.DataFrame) -> str:
+    """Lay out a ``compare`` table, and say once what its intervals rest on."""
+    level, bound = table["confidence_level"].iloc[0], table["lower_bound"]
+    numbers = table[RESULT_COLUMNS].copy()
+    numbers["estimate"] = [
+        f"{'>= ' if is_bound else ''}{value:.3f}"
+        for value, is_bound in zip(table["estimate"], bound, strict=True)
+    ]
+    notes = [
+        f"{100 * level:g}% interval of "
+        f"{', '.join(rows.index.get_level_values('method').unique())}: {kind}."
+        for kind, rows in table.groupby("interval", sort=False)
+        if kind != "none"
+    ]
+    if bound.any():
+        notes.append(
+            ">= marks a lower bound: report 'at least' its ci_low. The truth can be "
+            "above its ci_high."
+        )
+    body = _decimals(numbers, index_names=False)
+    return "\n".join([body, "", *(fill(note, _WIDTH) for note in notes)]).rstrip()
+
+
+def verdict_text(summary: pd.DataFrame) -> str:
+    """Lay out a test's summary: its p-value and what that rests on, then the estimates."""
+    facts = summary.iloc[0, len(RESULT_COLUMNS) :]
+    facts = facts.drop(_SAID_ELSEWHERE, errors="ignore")
+    numbers = _decimals(summary[RESULT_COLUMNS[1:]], index_names=False)
+    return f"{_facts_text(facts)}\n\n{numbers}"
 
 
 def matrix_text(matrix: pd.DataFrame) -> str:
     """Lay out the corners of a matrix."""
-    text = matrix.to_string(
-        float_format=lambda x: f"{x:.3f}", max_rows=20, max_cols=10, index_names=False
-    )
+    text = _decimals(matrix, max_rows=20, max_cols=10, index_names=False)
     return text + (
         "\n\nOnly part is shown; --output writes it all." if len(matrix) > 10 else ""
     )

@@ -1,11 +1,12 @@
 """Every method that applies, in one table."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from .._utils._advice import argument
-from .._utils._messages import InputWarning, warn, warn_once_each
+from .._utils._advice import argument, message_of
+from .._utils._messages import InputWarning, show, show_some, warn, warn_once_each
 from .._utils._parallel import RandomState, run_tasks, settled_seed
 from .._utils._sklearn import (
     DATA_TYPE,
@@ -56,9 +57,10 @@ def compare(
     units : label or array-like, optional
         Sums a site's rows that share a label into one sampling unit, as for ``fit``.
     methods : {"recommended", "all"}, or list of names or estimators, optional
-        "recommended" is a short answer: one method for each question. "all" is every
-        registered method that applies. By default, the usual estimators of richness,
-        shared species and similarity.
+        "recommended" is a short answer: safe lower bounds for richness and shared
+        species, Shannon diversity, and similarity. "all" is every registered method that
+        applies. By default, the usual estimators of richness, shared species and
+        similarity. The level, replicates and seed below replace an estimator's own.
     resample : {"auto", "units", "pooled"}, optional
         Where every method's error comes from. By default, each method's own choice.
     data_type : {"abundance", "incidence"}, optional
@@ -131,12 +133,26 @@ def compare(
             progress="methods" if verbose else None,
         )
     )
-    warn_once_each(note for estimator in fitted for note in estimator.warnings_)
+    warn_once_each(_across_sites(fitted))
     return pd.DataFrame(
         [(*e._numbers(), confidence_level, e.data_type, *_facts(e)) for e in fitted],
         index=_index([step[0] for step in plan], [e._label() for e in fitted]),
         columns=[*RESULT_COLUMNS, "confidence_level", "data_type", *_FACTS],
     )
+
+
+def _across_sites(fitted: list[ScalarEstimator]) -> Iterator[Warning]:
+    """Merge the notes that say the same of different sites."""
+    notes: dict[tuple[type, str], tuple[Warning, str, dict]] = {}
+    for estimator in fitted:
+        name = estimator.site_names_[0]
+        place = f"at site {show(name)}"
+        for note in estimator.warnings_:
+            key = type(note), str(note).replace(place, "")
+            notes.setdefault(key, (note, place, {}))[2][name] = None
+    for note, place, names in notes.values():
+        everywhere = f"at site {show_some(names, MOST_SITES)}"
+        yield type(note)(message_of(note).replaced(place, everywhere))
 
 
 def _facts(fitted: ScalarEstimator) -> list[Any]:

@@ -7,9 +7,13 @@ from ..base._catalogue import for_data_type, names_of, resolve
 from ..base._scalar import ScalarEstimator
 from ..similarity._parts import INDEX_NAMES
 from ..survey._sites import Sites
+from ..uncertainty._units import uses_units
 
 # What is estimated, by which method, from which sites.
 Step = tuple[str, ScalarEstimator, Sites]
+
+_SAFE_BOUNDS = ["chao1", "chao2", "shared_chao1", "shared_chao2"]
+_RECOMMENDED = ["shannon", "chao_jaccard", "morisita_horn"]
 
 
 def _usual(all_indices: bool) -> list[str]:
@@ -49,6 +53,21 @@ def _named_steps(names: list[str], reduced: list[Sites]) -> list[Step]:
     ]
 
 
+def _recommended_steps(reduced: list[Sites]) -> list[Step]:
+    """Answer each question once, in the way that holds best on real surveys."""
+    counts, last = reduced[0], reduced[-1]
+    # Even two units say more than pooled counts do, once the user has named them.
+    by_units = uses_units(last, "auto") or (last.named_units and min(last.n_rows()) > 1)
+    # The bounds rest on rare species, and clumping distorts their counts, not presences.
+    bounds = _named_steps(_SAFE_BOUNDS, [last if by_units else counts])
+    for _, bound, _ in bounds:
+        bound.set_params(interval="calibrated")
+    steps = bounds + _named_steps(_RECOMMENDED, [counts])
+    for _, method, _ in steps:
+        method.set_params(resample="units" if by_units else "auto")
+    return steps
+
+
 def _chosen_steps(given: Any, reduced: list[Sites]) -> list[Step]:
     """Run a method that the user asked for, or say why it cannot run."""
     method = resolve(given, "methods")
@@ -72,6 +91,8 @@ def plan_comparison(
     """Return the steps, with those for one quantity together."""
     if methods is None:
         steps = _named_steps(_usual(all_indices), reduced)
+    elif isinstance(methods, str) and methods == "recommended":
+        steps = _recommended_steps(reduced)
     elif isinstance(methods, str) and methods == "all":
         steps = _named_steps(names_of(), reduced)
     else:

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import skshared as sk
-from skshared.__main__ import main
 
 
 @pytest.fixture
@@ -19,18 +18,6 @@ def survey(tmp_path, monkeypatch):
     )
     table.to_csv("plots.csv")
     return table
-
-
-@pytest.fixture
-def run(capsys):
-    def run(command):
-        try:
-            status = main(command.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_no_arguments_print_the_real_lep_comparison():
@@ -121,6 +108,14 @@ def test_a_matrix_whose_labels_stay_text(run, survey, options, function):
         ("plots.csv --output a/b.csv", "no folder"),
         ("plots.csv --confidence-level 95", "such as 0.95"),
         ("plots.csv --dissimilarity", "--matrix"),
+        ("plots.csv --methods chao", "--methods cannot take 'chao'"),
+        ("plots.csv --matrix jaccard --units Habitat", "not go with --matrix"),
+        ("plots.csv --groups Habitat --test --resample units", "not go with --test"),
+        ("plots.csv --plot figure.doc", "End it in .png"),
+        ("plots.csv --plot a/b.png", "no folder"),
+        ("plots.csv --sites 1 2 --resample units", "--resample pooled"),
+        ("plots.csv --groups Habitat --difference", "takes 2 sites"),
+        ("plots.csv --sites 1 2 --difference --methods ace chao1", "one name"),
         ("--sheet a", "need a FILE"),
         ("--nonsense", "unrecognized"),
     ],

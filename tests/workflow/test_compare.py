@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import skshared as sk
@@ -49,4 +50,32 @@ def test_each_distinct_warning_comes_once():
     with pytest.warns(sk.SparseDataWarning) as caught:
         sk.compare([2, 2, 9, 30], [2, 3, 0, 4])
     messages = [str(warning.message) for warning in caught]
-    assert len(messages) == len(set(messages)) == 4
+    assert len(messages) == len(set(messages)) == 3
+
+
+@pytest.mark.filterwarnings("ignore::skshared.SparseDataWarning")
+def test_recommended_methods_follow_the_data(lep):
+    def methods(table):
+        return table.index.get_level_values("method").unique().tolist()
+
+    rest = ["HillNumber(q=1)", "ChaoSimilarity(jaccard)", "MorisitaHorn"]
+    pooled = sk.compare(*lep, methods="recommended")
+    assert sorted(methods(pooled)) == sorted(["Chao1", "SharedChao1", *rest])
+    assert tuple(pooled.loc["shared species"].iloc[0, 3:5]) == (
+        sk.SharedChao1(interval="calibrated").fit(*lep).ci_
+    )
+    # One of these treatments has only two plots.
+    rodents = sk.datasets.load_portal().loc[["Control", "Spectab exclosure"]]
+    nested = sk.compare(
+        rodents, groups="treatment", units="plot", methods="recommended"
+    )
+    assert sorted(methods(nested)) == sorted(["Chao2", "SharedChao2", *rest])
+    assert set(nested.interval) == {"calibrated, from units"}
+
+
+def test_what_holds_for_several_sites_is_said_once():
+    sites = [pd.Series([5, 7, 9 + i], name=name) for i, name in enumerate("abc")]
+    with pytest.warns(sk.SparseDataWarning) as caught:
+        sk.compare(*sites, methods=["chao1", "ace"])
+    (warning,) = caught
+    assert "at site 'a', 'b', 'c', so nothing is added" in str(warning.message)

@@ -1,0 +1,131 @@
+"""From a table and the command's options to the arguments of ``fit``."""
+
+from argparse import Namespace
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from .._utils._advice import argument
+from ..io._names import find, is_a
+from ..richness._bounds import MOST_SITES
+
+
+@dataclass(frozen=True)
+class Data:
+    """The chosen samples, indexed by their names or their groups'."""
+
+    table: pd.DataFrame
+    groups: Any
+    units: Any
+    n_units: list[Any] | None
+    given_type: str | None
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, options: Namespace) -> "Data":
+        """Find the columns that the options name, and keep the chosen sites."""
+        n_units = _n_units(table, options.n_units)
+        for name in ("groups", "units"):
+            if getattr(options, name) and n_units:
+                raise ValueError(
+                    argument(name)
+                    + " cannot pool samples that are incidence frequencies."
+                )
+        labels = (
+            _labels(table, options.groups, "groups")
+            if options.groups
+            else _sample_names(table)
+        )
+        rows: Any = range(len(table))
+        if options.sites:
+            known = list(labels.unique())
+            chosen = dict.fromkeys(
+                known[find(n, known, "sites")] for n in options.sites
+            )
+            rows = [i for name in chosen for i in (labels == name).nonzero()[0]]
+            table, labels = table.iloc[rows], labels[rows]
+        return cls(
+            table.set_axis(labels),
+            labels.to_numpy() if options.groups else None,
+            _labels(table, options.units, "units").to_numpy()
+            if options.units
+            else None,
+            n_units and [n_units[i] for i in rows],
+            options.data_type,
+        )
+
+    @property
+    def data_type(self) -> str:
+        """The type for an analysis that takes only one."""
+        return self.given_type or ("incidence" if self.n_units else "abundance")
+
+    def design(self) -> dict[str, Any]:
+        """Return the keywords that go with `sites`."""
+        return {"groups": self.groups, "n_units": self.n_units, "units": self.units}
+
+    def samples_are_units(self) -> bool:
+        """Tell whether samples in no groups are taken as the units of one site."""
+        if self.groups is not None or self.n_units:
+            return False
+        return (
+            self.units is not None
+            or self.given_type == "incidence"
+            or len(self.table) > MOST_SITES
+        )
+
+    def sites(self) -> list[Any]:
+        """Return one table, or each of its samples as a site."""
+        if self.groups is not None or self.samples_are_units():
+            return [self.table]
+        return [self.table.iloc[i] for i in range(len(self.table))]
+
+
+def holds_frequencies(table: pd.DataFrame, options: Namespace) -> bool:
+    """Tell whether each sample is a site's incidence frequencies."""
+    return _n_units(table, options.n_units) is not None
+
+
+def _level(table: pd.DataFrame, name: str, option: str) -> pd.Index:
+    names = [level or "" for level in table.index.names]
+    if not any(names):
+        raise ValueError(
+            argument(option) + f" names {name!r}, but the file has no such metadata."
+        )
+    return table.index.get_level_values(find(name, names, option))
+
+
+def _labels(table: pd.DataFrame, given: str, option: str) -> pd.Index:
+    """Return a column's labels, or those of several that are joined by commas."""
+    is_one = given.casefold() in (str(name).casefold() for name in table.index.names)
+    names = [given] if is_one else [name.strip() for name in given.split(",")]
+    levels = [_level(table, name, option) for name in names]
+    for name, level in zip(names, levels, strict=True):
+        if level.hasnans:
+            raise ValueError(
+                f"Some samples have a blank {name}. Fill it in on every row."
+            )
+    labels = levels[0].astype(str)
+    for level in levels[1:]:
+        labels = labels + "/" + level.astype(str)
+    return labels
+
+
+def _n_units(table: pd.DataFrame, given: str | None) -> list[Any] | None:
+    """Return each sample's number of units, from the option or from the file."""
+    if given is not None and given.isdigit():
+        return [int(given)] * len(table)
+    named = (name for name in table.index.names[1:] if name and is_a("n_units", name))
+    if given is None and (given := next(named, None)) is None:
+        return None
+    return list(_level(table, given, "n_units"))
+
+
+def _sample_names(table: pd.DataFrame) -> pd.Index:
+    """Name each sample by as few index levels as tell it apart."""
+    if isinstance(table.index, pd.RangeIndex):
+        return (table.index + 1).astype(str)
+    labels = table.index.get_level_values(0).astype(str)
+    for level in range(1, table.index.nlevels):
+        if not labels.is_unique:
+            labels = labels + "/" + table.index.get_level_values(level).astype(str)
+    return labels.rename(None)

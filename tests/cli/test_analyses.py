@@ -1,0 +1,94 @@
+"""Each analysis gives what the library gives, on the Portal rodents."""
+
+import pandas as pd
+import pytest
+
+import skshared as sk
+
+from ..helpers import clumping_allowed, thin_data_allowed
+
+pytestmark = [thin_data_allowed, clumping_allowed]
+
+TWO = "rodents.csv --groups treatment --units plot --sites open fenced"
+DESIGN = {"groups": "treatment", "units": "plot"}
+
+
+@pytest.fixture
+def rodents(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"Control": "open", "Rodent Exclosure": "fenced"}
+    table = sk.datasets.load_portal().rename(index=names)
+    table.to_csv("rodents.csv")
+    return table.loc[["open", "fenced"]]
+
+
+def assert_written(expected, columns=("estimate", "ci_low", "ci_high")):
+    written = pd.read_csv("r.csv")
+    for column in columns:
+        assert written[column].tolist() == pytest.approx(expected[column].tolist())
+
+
+def test_the_short_answer_has_sizes_and_coverage_then_the_recommended(run, rodents):
+    out = run(TWO)[1]
+    table = sk.compare(rodents, **DESIGN, methods="recommended")
+    shown = [out.index(f"{value:.3f}") for value in table.ci_high.iloc[:5]]
+    assert out.index("15,428") < out.index("0.980") < shown[0]
+    assert shown == sorted(shown)
+    assert out.count(">= 2") == table.lower_bound.sum() == 3
+    assert "ICE" not in out
+    assert len(out.splitlines()) <= 24
+
+
+def test_the_file_has_the_usual_rows_unless_methods_are_named(run, rodents):
+    assert "26 rows" in run(f"{TWO} --output r.csv")[1]
+    assert_written(sk.compare(rodents, **DESIGN))
+    assert "ICE" in run(f"{TWO} --methods usual --resample units --output r.csv")[1]
+    assert_written(sk.compare(rodents, **DESIGN, resample="units"))
+    run(f"{TWO} --methods recommended --output r.csv")
+    assert_written(sk.compare(rodents, **DESIGN, methods="recommended"))
+    run(f"{TWO} --methods ace simpson --output r.csv")
+    assert_written(sk.compare(rodents, **DESIGN, methods=["ace", "simpson"]))
+
+
+@pytest.mark.parametrize(
+    ("options", "test"),
+    [
+        ("--similarity-test", sk.SimilarityTest()),
+        (
+            "--similarity-test --methods jaccard --data-type incidence --n-bootstrap 99",
+            sk.SimilarityTest(
+                sk.ClassicSimilarity(data_type="incidence"), n_bootstrap=99
+            ),
+        ),
+        ("--difference", sk.Difference(sk.HillNumber())),
+        (
+            "--difference --resample pooled",
+            sk.Difference(sk.HillNumber(), resample="pooled"),
+        ),
+        ("--difference --methods chao2", sk.Difference(sk.Chao2())),
+    ],
+)
+def test_tests_between_groups(run, rodents, options, test):
+    out = run(f"{TWO} {options} --output r.csv")[1]
+    assert_written(test.fit(rodents, **DESIGN).summary(), ["pvalue", "ci_low"])
+    assert f"{test.pvalue_:.4g}" in out
+
+
+def test_groups_from_two_columns(run, rodents):
+    out = run("rodents.csv --groups treatment,year --sites open/1990 fenced/1990")[1]
+    assert f"{rodents.xs(1990, level='year').loc['open'].sum().sum()}" in out
+    assert "richness of fenced/1990" in out
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        TWO,
+        f"{TWO} --similarity-test",
+        f"{TWO} --difference --methods chao2",
+        "rodents.csv --groups plot --matrix bray_curtis",
+    ],
+)
+def test_every_analysis_has_a_figure(run, rodents, tmp_path, command):
+    assert run(f"{command} --plot f.svg")[0] == 0
+    assert 'id="axes_1"' in (tmp_path / "f.svg").read_text("utf-8")
