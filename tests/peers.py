@@ -12,12 +12,16 @@ import pandas as pd
 
 
 @cache
-def has_vegan():
-    command = ["Rscript", "-e", "library(vegan)"]
+def has_r_package(name):
+    command = ["Rscript", "-e", f"library({name})"]
     return (
         bool(shutil.which("Rscript"))
         and not subprocess.run(command, capture_output=True).returncode
     )
+
+
+def has_vegan():
+    return has_r_package("vegan")
 
 
 def has_mothur():

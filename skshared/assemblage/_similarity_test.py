@@ -12,7 +12,7 @@ from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning
 from .._utils._parallel import Resampler, batch_size_for
 from .._utils._sklearn import N_BOOTSTRAP
-from ..base._scalar import BIAS_REACH, ScalarEstimator
+from ..base._scalar import ScalarEstimator
 from ..base._two_sites import SimilarityIndex
 from ..base._wrapper import Wrapper
 from ..survey._sites import Sites
@@ -62,7 +62,7 @@ class MeanOverPairs(ScalarEstimator):
         return self.index._range()
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        return jackknife.interval(self._level, BIAS_REACH)
+        return jackknife.relative_interval(self._level, self.index._bias_reach)
 
 
 class SimilarityTest(Wrapper):

@@ -84,9 +84,7 @@ class SimilarityIndex(PairEstimator):
     n_bootstrap: int = 1000
 
     _quantity = "similarity"
-    # An index that the commonest species lead can hang on a few crowded units. A survey
-    # that missed them is low and looks precise, so its error is also taken as relative.
-    _led_by_few_units: ClassVar[bool] = True
+    _bias_reach: ClassVar[float] = BIAS_REACH
     _parameter_constraints = {"n_bootstrap": N_BOOTSTRAP}
     _shared_docs = {
         "n_shared": """
@@ -104,16 +102,10 @@ class SimilarityIndex(PairEstimator):
         return notes if self.n_shared_ else [SparseDataWarning(NO_OVERLAP)]
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        low, high = jackknife.interval(self._level, BIAS_REACH, self._other_centres())
-        if self._led_by_few_units:
-            high = np.maximum(
-                high, jackknife.relative_interval(self._level, BIAS_REACH)[1]
-            )
-        return self._never_certain(low, high)
-
-    def _other_centres(self) -> list[float]:
-        """Return values that the truth may be near, which no deletion of a unit shows."""
-        return []
+        # A survey that missed a few crowded units is low and looks precise. On the log
+        # scale, its interval reaches further up than down.
+        limits = jackknife.relative_interval(self._level, self._bias_reach)
+        return self._never_certain(*limits)
 
     def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
         return self._never_certain(*super()._pooled_interval(replicates))

@@ -64,8 +64,12 @@ class OverlapIndex(PublishedIndex):
         return self._up_to_full(*super()._pooled_interval(replicates), self._sites)
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        limits = super()._unit_interval(jackknife)
-        return self._up_to_full(*limits, self._sites.as_incidence())
+        return self._up_to_full(
+            *self._unit_limits(jackknife), self._sites.as_incidence()
+        )
+
+    def _unit_limits(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
+        return super()._unit_interval(jackknife)
 
     def _up_to_full(self, low: Any, high: Any, sites: Sites) -> tuple[Any, Any]:
         """Keep full overlap inside the interval for as long as the data allow it."""
@@ -199,7 +203,6 @@ class ClassicSimilarity(OverlapIndex):
     adjusted: bool = False
 
     _index_formula = _formulas.classic_index
-    _led_by_few_units = False
 
     def _needs_counts(self) -> bool:
         return self.adjusted
@@ -213,8 +216,16 @@ class ClassicSimilarity(OverlapIndex):
         )
         return super()._diagnose()
 
-    def _other_centres(self) -> list[float]:
-        return _calibration.classic_centres(self.index, self._sites.as_incidence())
+    def _unit_limits(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
+        if self.interval == "normal":
+            return super()._unit_limits(jackknife)
+        centres = _calibration.classic_centres(self.index, self._sites.as_incidence())
+        arguments = self._level, self._bias_reach, centres
+        # The upper centre already allows for what the log scale would.
+        return self._never_certain(
+            jackknife.relative_interval(*arguments)[0],
+            jackknife.interval(*arguments)[1],
+        )
 
     def _limit_draws(
         self, observed: Pairs, resampled: Pairs, rng: np.random.Generator

@@ -16,7 +16,7 @@ from scipy.special import ndtr, stdtrit
 from .._utils._advice import argument
 from .._utils._arrays import Array, divide
 from .._utils._messages import show_some
-from .._utils._parallel import batch_size_for
+from .._utils._parallel import batch_size_for, with_progress
 from ..survey._groups import sum_rows
 from ..survey._sites import Sites
 
@@ -116,10 +116,11 @@ class UnitJackknife:
         ``keep_totals`` scales the rest up, for a statistic that compares sites' totals.
         """
         with np.errstate(all="ignore"):  # deleting a unit may leave a site empty
-            replicates = tuple(
+            by_site = (
                 np.concatenate([statistic(batch) for batch in batches])
                 for batches in _deletions(sites, cells, keep_totals)
             )
+            replicates = tuple(with_progress(by_site, len(sites)))
         return cls(np.asarray(estimate, float), replicates)
 
     @cached_property
@@ -172,39 +173,36 @@ class UnitJackknife:
         """Return the level at which a normal interval is as wide as Student's."""
         return float(min(2 * ndtr(self.quantile(level)) - 1, 1 - 1e-12))
 
-    def centres(
-        self, bias_reach: float, others: Sequence[float] = ()
-    ) -> tuple[Array, Array]:
-        """Return the least and the greatest of the values that the truth may be near."""
-        values: Any = [self.estimate, self.estimate - bias_reach * self.bias(), *others]
-        return np.min(values, axis=0), np.max(values, axis=0)
-
     def interval(
-        self, level: float, bias_reach: float = 1, others: Sequence[float] = ()
+        self, level: float, bias_reach: float = 1, others: Sequence[Any] = ()
     ) -> tuple[Array, Array]:
-        """Return Student's margin around both the estimate and its corrected value."""
-        low, high = self.centres(bias_reach, others)
+        """Return Student's margin around every value that the truth may be near.
+
+        Those are the estimate, its value less ``bias_reach`` biases, and any ``others``.
+        """
+        centres = [self.estimate, self.estimate - bias_reach * self.bias(), *others]
         known = np.isfinite(margin := self.quantile(level) * self.se())
         margin = np.where(known, margin, 0)
-        return np.where(known, low - margin, -np.inf), np.where(
-            known, high + margin, np.inf
+        return (
+            np.where(known, np.min(centres, axis=0) - margin, -np.inf),
+            np.where(known, np.max(centres, axis=0) + margin, np.inf),
         )
 
     def relative_interval(
-        self, level: float, bias_reach: float = 1
+        self, level: float, bias_reach: float = 1, others: Sequence[Any] = ()
     ) -> tuple[Array, Array]:
         """Return the interval on the log scale, where every value is positive."""
-        positive = (
-            np.concatenate([self.estimate[None], *self.replicates]).min(axis=0) > 0
-        )
+        values = np.concatenate([[self.estimate, *others], *self.replicates])
+        positive = values.min(axis=0) > 0
 
         def log(values: Array) -> Array:
             return np.log(np.where(positive, values, 1))
 
         logs = UnitJackknife(log(self.estimate), tuple(map(log, self.replicates)))
         with np.errstate(over="ignore"):
-            relative = np.exp(logs.interval(level, bias_reach))
-        low, high = np.where(positive, relative, self.interval(level, bias_reach))
+            relative = np.exp(logs.interval(level, bias_reach, list(map(log, others))))
+        plain = self.interval(level, bias_reach, others)
+        low, high = np.where(positive, relative, plain)
         return low, high
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:

@@ -60,7 +60,8 @@ def test_at_least_holds_in_a_nearly_complete_survey(estimator):
         lognormal_design(30, 0.5, 1), 150, 100, 0
     )
     published, calibrated = lower_limits.measure(estimator, truth, samples)
-    assert published < 0.8 and calibrated >= 0.95
+    assert published < 0.8
+    assert calibrated >= 0.95
 
 
 def test_at_least_still_says_something_where_much_was_missed(lep):

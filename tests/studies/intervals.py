@@ -56,7 +56,9 @@ def run(survey, name, n_units, seed):
     arguments = ESTIMATORS[name], surveys.load(survey), n_units
     # An interval from units does not depend on the number of replicates.
     coverage, width = measure(*arguments, 300, seed, n_bootstrap=2)
-    pooled, _ = measure(*arguments, 50, seed, n_bootstrap=40, resample="pooled")
+    pooled = np.nan
+    if survey in surveys.UNTOUCHED:
+        pooled, _ = measure(*arguments, 50, seed, n_bootstrap=40, resample="pooled")
     return {
         "Survey": survey,
         "Estimator": name,
@@ -83,7 +85,7 @@ def summarise(rows):
 def main():
     jobs = [
         {"survey": survey, "name": name, "n_units": n_units}
-        for survey in surveys.names()
+        for survey in surveys.untouched() + surveys.names()
         for name, estimator in ESTIMATORS.items()
         if survey not in surveys.PRESENCE_ONLY
         or "incidence" in name
@@ -92,7 +94,7 @@ def main():
     ]
     jobs = [job | {"seed": seed} for seed, job in enumerate(jobs)]
     table = pd.DataFrame(run_all(run, jobs, "intervals"))
-    held_out = table[table.Survey.isin(surveys.HELD_OUT)]
+    held_out = table[table.Survey.isin(surveys.UNTOUCHED)]
     rows = {
         name: summarise(part)
         for name, part in held_out.groupby("Estimator", sort=False)
@@ -100,7 +102,7 @@ def main():
     rows["All, held out"] = summarise(held_out)
     rows["All, tuning surveys"] = summarise(table.drop(held_out.index))
     text = markdown(pd.DataFrame(rows).T.reset_index(names="Estimator"), 2)
-    print(text, table[table.coverage < 0.9].round(2), sep="\n\n")
+    print(text, table[table.coverage < 0.9].round(2).to_string(), sep="\n\n")
     publish("validation.md", "real-intervals", text)
 
 

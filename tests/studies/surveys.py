@@ -1,6 +1,7 @@
 """Real surveys for the studies, each as two groups of sampling units.
 
-All but the Portal rodents and vegan's mites come from ``SKSHARED_REFERENCE_DATA``.
+The Portal rodents are in the package, and some come from the R packages vegan and ade4.
+The rest are in ``SKSHARED_REFERENCE_DATA``.
 """
 
 import os
@@ -83,9 +84,12 @@ def _rodents():
     return table.xs("Control"), table.xs("Rodent Exclosure")
 
 
-def _mites():
-    values, _ = peers.vegan(np.zeros((1, 1)), "{data(mite); as.matrix(mite)}")
-    return _halves(pd.DataFrame(values.reshape(35, 70).T))
+def _from_r(package, name, part=""):
+    table = (
+        f"{{data({name}, package = '{package}'); m <- {name}{part}; c(ncol(m), t(m))}}"
+    )
+    (width, *values), _ = peers.vegan(np.zeros((1, 1)), table)
+    return _halves(pd.DataFrame(np.reshape(values, (-1, int(width)))))
 
 
 # Methods may be chosen on the first set. The second is only for reporting.
@@ -102,10 +106,19 @@ HELD_OUT = {
     "Brazilian trees": _brazilian_trees,
     "Mouse gut": _mouse_gut,
     "Human palms and tongues": lambda: _human(["L3", "L4"], ["L5", "L6"]),
-    "Oribatid mites": _mites,
+    "Oribatid mites": lambda: _from_r("vegan", "mite"),
     "Namibian ciliates": _ciliates,
 }
-PRESENCE_ONLY = {"Namibian ciliates"}
+# The similarities' intervals were chosen on both of those sets, and reported on these.
+UNTOUCHED = {
+    "Panama Canal trees": lambda: _from_r("ade4", "pcw", "$spe"),
+    "Fatala estuary fish": lambda: _from_r("ade4", "baran95", "$fau"),
+    "River molluscs": lambda: _from_r("ade4", "mollusc", "$fau"),
+    "Loire invertebrates": lambda: _from_r("ade4", "macroloire", "$fau |> t()"),
+    "Light-trapped caddisflies": lambda: _from_r("ade4", "trichometeo", "$fau"),
+    "Pyrenean birds": lambda: _from_r("ade4", "rpjdl", "$fau"),
+}
+PRESENCE_ONLY = {"Namibian ciliates", "Pyrenean birds"}
 
 
 def names():
@@ -113,10 +126,19 @@ def names():
     return [n for n in TUNING | HELD_OUT if n != "Oribatid mites" or peers.has_vegan()]
 
 
+def untouched():
+    """Return those surveys, which need R."""
+    if not (peers.has_vegan() and peers.has_r_package("ade4")):
+        raise SystemExit("This study needs R, with the packages vegan and ade4.")
+    return list(UNTOUCHED)
+
+
 @cache
 def load(name):
     """Return a survey's two arrays of units by species, with the same columns."""
-    first, second = (part.to_numpy(np.int64) for part in (TUNING | HELD_OUT)[name]())
+    first, second = (
+        part.to_numpy(np.int64) for part in (TUNING | HELD_OUT | UNTOUCHED)[name]()
+    )
     seen = first.any(axis=0) | second.any(axis=0)
     return first[:, seen], second[:, seen]
 
