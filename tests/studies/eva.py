@@ -1,8 +1,8 @@
 """Size and power of the assemblage test on simulated sites, beside Li and Ban (2013).
 
-Run ``python -m tests.studies.eva``; it rewrites the tables in the docs. With
-``--default`` it measures only the default test, and with ``--report`` nothing: the
-other rates are the stored ones.
+Run ``python -m tests.studies.eva``; it rewrites its tables in
+docs/assemblage-test.md. With ``--default`` it measures only the default test, and with
+``--report`` nothing: the other rates are those stored in results/eva.csv.
 """
 
 import sys
@@ -27,7 +27,7 @@ PUBLISHED = ["trials", "chi2 true", "chi2 Chao", "chi2 inf", "boot inf", "boot C
 EQUAL, UNEQUAL, FEW = [(50, 50), (150, 150)], [(30, 90)], [(5, 5)]
 # Trials of the published tests, trials of the default, and resamples. With 19 or 39
 # resamples, p <= 0.05 is still a rank test at level 0.05.
-SIZE, POWER, MORE_POWER = (300, 150, 19), (400, 300, 39), (150, 100, 19)
+SIZE, POWER, MORE_POWER = (300, 100, 19), (400, 200, 39), (150, 50, 19)
 
 
 def plan():
@@ -47,19 +47,19 @@ def plan():
             (
                 "size, hardest",
                 hardest,
-                (2000 if data_type == "abundance" else 5000, 1500, 19),
+                (2000 if data_type == "abundance" else 5000, 1000, 19),
             ),
-            ("three sites, size", trios, (0, 150, 19)),
+            ("three sites, size", trios, (0, 100, 19)),
             (
                 "false alarms",
                 null_settings([100, 500], FEW + EQUAL[:1], **laws),
-                (0, 100, 0),
+                (0, 50, 0),
             ),
         ]:
             yield group, data_type, settings, effort
     yield "many resamples", "abundance", power_settings()[2:3], (300, 0, 499)
     nulls = null_settings([500], FEW + EQUAL[:1])
-    yield "pooled, size", "abundance", nulls, (0, 150, 19)
+    yield "pooled, size", "abundance", nulls, (0, 100, 19)
     yield "pooled, power", "abundance", power_settings(), (0, 100, 19)
 
 

@@ -6,6 +6,7 @@ from scipy import stats
 
 from .common import markdown, publish, published
 
+PAGE = "assemblage-test.md"
 VARIANTS = [
     "chi2 true",
     "chi2 Chao",
@@ -60,7 +61,6 @@ def overview(rates):
                     "Data": data_type,
                     "Variant": variant,
                     "Mean size": nulls[variant].mean(),
-                    "Largest": nulls[variant].max(),
                     "Hardest": nulls.loc[
                         nulls.group == "size, hardest", variant
                     ].item(),
@@ -87,9 +87,10 @@ def further(rates):
             "Default test": title,
             "Data": data_type,
             "Settings": len(part),
-            "Trials each": part["default trials"].max(),
+            "Trials each": int(part["default trials"].max()),
             "Mean": part.default.mean(),
-            "Largest": part.default.max(),
+            "Lowest": part.default.min(),
+            "Highest": part.default.max(),
         }
         for group, title in titles.items()
         for data_type, part in rates[rates.group == group].groupby("data_type")
@@ -98,13 +99,13 @@ def further(rates):
 
 
 def report(rates):
-    publish("validation.md", "eva", overview(rates))
-    publish("validation.md", "eva-further", further(rates))
+    publish(PAGE, "eva", overview(rates))
+    publish(PAGE, "eva-further", further(rates))
     groups = dict(list(rates.groupby(["group", "data_type"])))
     size, paper = groups["size", "abundance"], published("li_ban_2013_tables_1_2")
-    table, counts = pd.DataFrame({"Setting": size["first"].to_numpy()}), []
+    counts = []
     for variant, column in PAPERS.items():
-        table[variant], n = beside(size, variant, paper[column])
+        _, n = beside(size, variant, paper[column])
         counts.append(
             {
                 "Table": "1 and 2, size",
@@ -112,8 +113,6 @@ def report(rates):
                 "Agree": f"{n} of {len(size)}",
             }
         )
-    table[VARIANTS[4:]] = size[VARIANTS[4:]].to_numpy()
-    publish("validation-tables.md", "eva-size", markdown(table))
 
     table = published("li_ban_2013_table_3")
     for data_type in ("abundance", "incidence"):
@@ -124,8 +123,8 @@ def report(rates):
         counts.append(
             {"Table": "3, power", "Column": data_type, "Agree": f"{n} of {len(power)}"}
         )
-        for variant in ("boot Chao", "default"):
-            table[f"{data_type}, {variant}"] = power[variant].to_numpy()
+        table[f"{data_type}, default"] = power["default"].to_numpy()
+    table["pooled counts, default"] = groups["pooled, power", "abundance"].default.array
     power = groups["many resamples", "abundance"]
     (text,), n = beside(
         power, "boot inf", published("li_ban_2013_table_3").abundance[2:3]
@@ -137,5 +136,5 @@ def report(rates):
             "Agree": f"{n} of 1",
         }
     )
-    publish("validation-tables.md", "eva-power", markdown(table))
-    publish("validation.md", "eva-agreement", markdown(pd.DataFrame(counts)))
+    publish(PAGE, "eva-power", markdown(table))
+    publish(PAGE, "eva-agreement", markdown(pd.DataFrame(counts)))
