@@ -1,4 +1,4 @@
-"""Bracken's abundance tables, of one sample or combined."""
+"""Bracken's abundance tables: of one sample, combined side by side, or stacked."""
 
 import re
 from dataclasses import replace
@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..survey._headings import is_a
+from ..survey._headings import is_a, plain
 from ._file import File, sample_name
 from ._frame import count_frame
+from ._layout import read_table
 from ._names import find
 from ._ranks import choose_rank, distinguished, notice_rank, rank_named
+from ._roles import Columns
 
 _ESTIMATE = "new_est_reads"
-_COMBINED = re.compile(r"(.+?)(\.bracken)?(\.tsv|\.txt)?_num")
+_COMBINED = re.compile(r"(.+?)(\.bracken)?(\.tsv|\.txt)?_num", re.IGNORECASE)
 
 
 def recognises(file: File) -> bool:
@@ -21,13 +23,11 @@ def recognises(file: File) -> bool:
     options = file.options
     if options.metadata or options.sample or options.count is False:
         return False
-    headings = [heading.casefold() for heading in file.table[0] or []]
-    return (
-        len(headings) > 3
-        and headings[0] == "name"
-        and is_a("taxon_id", headings[1])
-        and is_a("rank", headings[2])
-        and (_ESTIMATE in headings or any(map(_COMBINED.fullmatch, headings)))
+    columns = Columns(file.table[0] or [], file.table[1])
+    names = [plain(heading) for heading in columns.headings[:20]]
+    is_combined = "name" in names and any(map(_COMBINED.fullmatch, columns.headings))
+    return (plain(_ESTIMATE) in names or is_combined) and all(
+        map(columns.of_kind, ("taxon_id", "rank"))
     )
 
 
@@ -35,16 +35,22 @@ def read(file: File) -> pd.DataFrame:
     """Return the estimated reads; the fractions, and Kraken's own reads, repeat them."""
     options, (headings, grid) = file.options, file.table
     assert headings is not None
-    if isinstance(options.count, str) or _ESTIMATE in map(str.casefold, headings):
-        wanted = options.count if isinstance(options.count, str) else _ESTIMATE
-        samples = {find(wanted, headings, "count"): sample_name(file.path)}
+    columns, plains = Columns(headings, grid), list(map(plain, headings))
+    numbers, level = columns.of_kind("taxon_id")[0], columns.of_kind("rank")[0]
+    species = options.species or ["name" if "name" in plains else headings[numbers]]
+    if isinstance(options.count, str) or plain(_ESTIMATE) in plains:
+        count = options.count if isinstance(options.count, str) else _ESTIMATE
+        if columns.of_kind("sample"):
+            long = replace(options, species=species, count=count)
+            return read_table(headings, grid, long)
+        samples = {find(count, headings, "count"): sample_name(file.path)}
     else:
         found = (_COMBINED.fullmatch(heading) for heading in headings)
         samples = {i: match[1] for i, match in enumerate(found) if match}
         if len(samples) > 1 and is_a("total", samples[max(samples)]):
             del samples[max(samples)]  # some pipelines add total_num
     grid.require_cells([len(headings) - 1])
-    ranks = [rank_named(code) for code in grid.texts(2)]
+    ranks = [rank_named(code) for code in grid.texts(level)]
     if options.rank or any(ranks):  # S1 and the like are below any named rank
         # A table is of one rank, so among several files too that is the one to read.
         kept, rank = choose_rank(ranks, replace(options, several_files=False))
@@ -52,6 +58,7 @@ def read(file: File) -> pd.DataFrame:
         grid = grid.take(kept)
     cells = grid.take(columns=np.isin(np.arange(len(headings)), list(samples)))
     counts = cells.counts([headings[i] for i in samples], options.decimal or ".")
-    column = find(options.species[0], headings, "species") if options.species else 0
-    names = distinguished(grid.texts(column), grid.texts(1))
+    names = distinguished(
+        grid.texts(find(species[0], headings, "species")), grid.texts(numbers)
+    )
     return count_frame(counts.T, pd.Index(list(samples.values())), names, options)

@@ -76,9 +76,9 @@ def _judge(
     guess, sure = _unlike_counts(values, others, names)
     if _could_be_a_sample(name):  # only the plainest evidence earns even a doubt
         return guess if sure else "", False
-    if not sure and any(
-        is_a("trait", word) and not is_a("identifier", word) for word in words(name)
-    ):
+    # Mass Bay is a place, so a word alone is not enough: every species must have a value.
+    named = any(is_a("trait", w) and not is_a("identifier", w) for w in words(name))
+    if named and not sure and values.all():
         return _PROPERTY, _one_series(names) and bool(guess)
     return guess, sure
 

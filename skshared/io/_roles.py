@@ -57,6 +57,12 @@ class Columns:
         texts = [text for text in texts if text.lower() not in MISSING]
         return 2 * sum(map(names_a_species, texts)) > len(texts)
 
+    def describes_taxa(self, column: int) -> bool:
+        """Tell whether a column names, numbers or classifies species."""
+        heading = self.headings[column]
+        named = is_a("taxonomy", heading) or is_a("taxon_id", heading)
+        return named or self.holds_species(column)
+
     def repeats(self, column: int) -> bool:
         """Tell whether a text comes twice in a column's first rows."""
         return len(self._top.distinct(column)[1]) < len(self._top.lines)
@@ -70,14 +76,14 @@ class Columns:
             is_text = bool(self.grid.vocabulary.wordy[cells].any())
             varies = bool(np.ptp(cells))
             whole = not is_text and not (self._top.numbers(i) % 1).any()
-            of_taxa = self.holds_species(i) or is_a("taxonomy", heading)
+            of_taxa = self.describes_taxa(i)
             suits = {
                 "species": self.holds_species(i),
                 "sample": varies
                 and self.repeats(i)
                 and (whole or is_text)
                 and not of_taxa,
-                "count": whole,
+                "count": whole and not of_taxa,
             }
             return (
                 any(is_a(kind, heading) for kind in kinds),
@@ -134,10 +140,9 @@ def records_advice(columns: Columns, suspected: bool) -> str:
         return ""
     # With nothing else to go by, samples come before species, and counts come last.
     species = columns.likely("species", texts[::-1])[0]
-    counts = columns.likely("count", numeric[::-1])[:1]
-    samples = columns.likely(
-        "sample", [i for i in every if i not in (species, *counts)]
-    )
+    free = [i for i in every if i != species and not columns.describes_taxa(i)]
+    counts = columns.likely("count", [i for i in numeric[::-1] if i in free])[:1]
+    samples = columns.likely("sample", [i for i in free if i not in counts])
     named = columns.headings
     return (
         "Name its columns, perhaps with "

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._utils._advice import argument, joined
-from .._utils._messages import InputWarning, warn
+from .._utils._advice import argument
 from ..survey._headings import (
     is_a,
     is_one_of_the_codes,
@@ -22,6 +21,7 @@ from ._descriptors import (
 )
 from ._frame import count_frame, level_values, sample_index
 from ._grid import Grid
+from ._mistaken import check_for_records
 from ._names import find
 from ._notices import (
     check_names,
@@ -34,7 +34,7 @@ from ._notices import (
 from ._numbers import is_truth
 from ._options import Options
 from ._ranks import rank_column
-from ._roles import Columns, records_advice
+from ._roles import Columns
 
 _TOTAL = (
     "Left out the {kind} {names} as a total or summary. Name it in "
@@ -125,7 +125,7 @@ def _sort_lines(
     if side is None and rank_column(columns.names, table.grid) is not None:
         side = None if table.repeats(label_column or 0) else "rows"
     if text_columns or side is None:
-        _check_for_records(table, columns, side, options)
+        check_for_records(table, rows, columns, side, options)
     if side is None:
         refuse_orientation(rows, columns)
     if side == "columns":
@@ -163,44 +163,6 @@ def _describes_species(name: str) -> bool:
     return is_a("taxon_id", name) or (
         is_a("n_units", name) and not is_a("sample", name)
     )
-
-
-def _check_for_records(
-    table: Columns, columns: Axis, side: str | None, options: Options
-) -> None:
-    """Keep a long table with unfamiliar headings from being read as a wide one."""
-    n_counted = columns.is_data[1:].sum()
-    one_species = side == "columns" and columns.is_data.sum() == 1
-    # "Parcela" in the corner shows a wide table only if no column holds the species.
-    unproven = side == "columns" and not any(
-        names_a_species(name) for _, name in columns.named()
-    )
-    translated = unproven and (
-        table.of_kind("sample") != table.of_kind("sample", english=True)
-    )
-    # No species is called "taxonomy_id".
-    of_taxa = (
-        unproven
-        and any(columns.is_data[table.of_kind("taxon_id")])
-        and any(map(table.holds_species, np.flatnonzero(~columns.is_data).tolist()))
-    )
-    if not (side is None or one_species or translated or of_taxa):
-        return
-    if not (advice := records_advice(table, suspected=one_species or of_taxa)):
-        return
-    notice = (
-        "This looks like a long table, one record a row, with unfamiliar headings. "
-        + advice
-    )
-    if options.species_in:
-        if table.repeats(0):
-            warn(notice, InputWarning)
-    elif table.repeats(0) and n_counted <= 1:
-        raise ValueError(notice)
-    elif table.repeats(0) or of_taxa or not translated or one_species:
-        sides = [side] if side else ["rows", "columns"]
-        wide = joined(" or ", (argument("species_in", name) for name in sides))
-        raise ValueError(notice + " If it is a wide table, give " + wide + " instead.")
 
 
 def _leading_covariates(species: Axis, known: list[int]) -> list[int]:

@@ -32,7 +32,8 @@ _KINDS = {
         "sample": "(sample|site|plot|subplot|quadrat|station|transect|trap|event|"
         f"location|locality|releve|relevé|samplingunit|group){_SUFFIX}",
         "time": "year|season|month|day|date|eventdate|time|visit|week|rep|replicate|census",
-        "species": f"(species|spp?|taxon|taxa|z?otu|asv|feature|scientific|latin){_SUFFIX}",
+        "species": f"(species|spp?|taxon|taxa|z?otu|asv|feature|scientific|latin){_SUFFIX}|"
+        "cladename",
         "count": "counts?|abundance|individuals|individualcount|organismquantity|quantity|"
         "reads|newestreads|number|n|freq|frequency",
         "status": "occurrencestatus",

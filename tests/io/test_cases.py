@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import warnings
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pandas as pd
@@ -79,6 +80,42 @@ def test_confirming_a_notice_changes_nothing_and_ends_it(case):
             with warnings.catch_warnings(action="error"):
                 again = sk.read_counts(path, **options, **{confirm[1]: value})
             pd.testing.assert_frame_equal(again, table)
+
+
+READABLE = [case for case in CASES if case.file not in REFUSALS]
+
+
+@pytest.mark.parametrize("case", READABLE, ids=lambda case: case.file)
+def test_advice_completes_any_part_of_the_right_options(case):
+    options = json.loads(case.options)
+    expected = case.n_samples, case.n_species, int(case.total)
+    for n in range(len(options)):
+        for part in combinations(options.items(), n):
+            assert size(outcomes(FOLDER / case.file, dict(part))[0]) == expected
+
+
+@pytest.mark.parametrize("sample", ["plot", "ruutu"])
+@pytest.mark.parametrize("species", ["species", "laji"])
+@pytest.mark.parametrize("count", ["count", "kpl"])
+@pytest.mark.parametrize(
+    "more", [{}, {"notes": list("abcde")}, {"taxid": [9, 7, 9, 8, 7]}]
+)
+def test_the_first_advice_reads_records_in_any_order_of_columns(
+    save, sample, species, count, more
+):
+    names = [
+        "Alba prima",
+        "Borea secunda",
+        "Alba prima",
+        "Cella tertia",
+        "Borea secunda",
+    ]
+    records = pd.DataFrame(
+        {sample: list("PPQQQ"), species: names, count: [3, 1, 4, 2, 6]} | more
+    )
+    for order in permutations(records):
+        path = save(records[list(order)].to_csv(index=False))
+        assert size(outcomes(path, {})[0]) == (2, 3, 16), order
 
 
 RECORDS = [

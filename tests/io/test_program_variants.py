@@ -42,18 +42,39 @@ def test_combined_bracken_with_other_headings_and_a_total(read):
     assert read(text).to_dict() == {"Escherichia coli": {"a": 3, "b": 4}}
 
 
-def test_stacked_bracken_tables_get_advice_that_works(read):
-    text = tabbed(
-        "sample  name  taxonomy_id  taxonomy_lvl  added_reads  new_est_reads",
-        "A  Escherichia coli  562  S  5  10",
-        "A  Bacillus subtilis  1423  S  1  3",
-        "B  Escherichia coli  562  S  2  4",
-    )
-    advice = "sample='sample', species='name' and count='new_est_reads'"
-    with pytest.raises(ValueError, match=advice):
+STACKED = tabbed(
+    "sample  name  taxonomy_id  taxonomy_lvl  added_reads  new_est_reads",
+    "A  Escherichia coli  562  S  5  10",
+    "A  Bacillus subtilis  1423  S  1  3",
+    "B  Escherichia coli  562  S  2  4",
+)
+
+
+def test_stacked_bracken_tables(read):
+    assert read(STACKED).to_numpy().tolist() == [[10, 3], [4, 0]]
+
+
+def test_records_with_a_taxons_number_are_not_a_wide_table(read):
+    text = STACKED.replace("new_est_reads", "reads")
+    with pytest.raises(ValueError, match="'sample', species='name' and count='reads'"):
         read(text)
-    table = read(text, sample="sample", species="name", count="new_est_reads")
-    assert size(table) == (2, 2, 17)
+    assert size(read(text, sample="sample", species="name", count="reads")) == (
+        2,
+        2,
+        17,
+    )
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_bracken_headings_in_any_order_and_spelling(read, named):
+    lines = [
+        "New Est Reads  Added Reads  Taxonomy Lvl  Taxonomy Id  Name",
+        "10  5  S  562  Escherichia coli",
+    ]
+    text = tabbed(*(line if named else line.rpartition("  ")[0] for line in lines))
+    assert read(text).to_dict() == {
+        "Escherichia coli" if named else "562": {"survey": 10}
+    }
 
 
 def test_mixcr_headings_with_spaces(read):

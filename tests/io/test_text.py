@@ -120,3 +120,8 @@ def test_the_fast_scan_equals_plain_splitting(rows, chunk_bytes):
         )
     assert [texts[code] for code in codes] == [cell for row in rows for cell in row]
     assert lengths.tolist() == list(map(len, rows))
+
+
+@pytest.mark.parametrize("number", ["1.250E+03", "1,250E+03"])
+def test_an_exponent_shows_the_decimal_mark(read, number):
+    assert read(f"site\toak\telm\nA\t{number}\t2\n").to_numpy().tolist() == [[1250, 2]]
