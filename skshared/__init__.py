@@ -31,7 +31,7 @@ from .workflow._transformers import (
     RichnessFeatures,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ACE",

@@ -35,6 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error("options for reading need a FILE, given before them")
     if options.dissimilarity and options.matrix in (None, "shared"):
         parser.error("--dissimilarity goes with a similarity --matrix")
+    if options.part and not options.dissimilarity:
+        parser.error("--part goes with --matrix and --dissimilarity")
     if options.matrix and options.matrix not in (
         known := ["shared", *names_of(SimilarityIndex)]
     ):
@@ -94,7 +96,7 @@ def _run(
     print(f"\n{report.text}")
     if options.output:
         write_csv(report.table, outputs["output"])
-    if options.plot:
+    if options.plot and report.plot:
         write_figure(report.plot(), outputs["plot"])
     sys.stdout.flush()
 

@@ -79,7 +79,9 @@ def test_notebooks_run_and_print_what_is_stored(path, tmp_path, monkeypatch):
     assert printed(fresh) == printed(stored) != ""
 
 
-@pytest.mark.parametrize("module", [skshared, skshared.datasets, skshared.plotting])
+@pytest.mark.parametrize(
+    "module", [skshared, skshared.base, skshared.datasets, skshared.plotting]
+)
 def test_every_public_name_has_an_example_and_a_place_in_the_manual(module):
     listed = (ROOT / "docs/api.md").read_text("utf-8").split()
     prefix = module.__name__.removeprefix("skshared").lstrip(".")

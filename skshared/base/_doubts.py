@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._utils._advice import argument
-from .._utils._messages import ModelCheckWarning, SparseDataWarning
+from .._utils._messages import ModelCheckWarning, SparseDataWarning, show_some
 from ..survey._sites import Sites
 from ..uncertainty._clumping import dispersion
+from ..uncertainty._units import FEWEST_NAMED_UNITS
 
 # Below this dispersion a 95% interval still holds nine times in ten.
 _HARMFUL_DISPERSION = 1.4
@@ -51,5 +52,18 @@ def clumping_notes(
         ModelCheckWarning(
             "Individuals are clumped within the sampling units, but this result takes "
             "them as independent, so it claims too much certainty. " + way_out
+        )
+    ]
+
+
+def few_units_notes(sites: Sites) -> list[Warning]:
+    """Say so if an error from units rests on just two at some site."""
+    rows = zip(sites.names, sites.n_rows(), strict=True)
+    if not (few := [name for name, n in rows if n < FEWEST_NAMED_UNITS]):
+        return []
+    return [
+        SparseDataWarning(
+            f"There are only two sampling units at site {show_some(few)}, so the error "
+            "is itself a guess, and can even be 0. Survey more units."
         )
     ]

@@ -16,7 +16,7 @@ from ..survey._sites import Sites
 from ..uncertainty._assemblage import halve, resurvey
 from ..uncertainty._intervals import normal_interval
 from ..uncertainty._units import UnitJackknife, uses_units
-from ._doubts import clumping_notes, presence_notes
+from ._doubts import clumping_notes, few_units_notes, presence_notes
 from ._method import RESULT_COLUMNS, Method
 
 UNIT_METHOD = "jackknife of units"
@@ -111,8 +111,10 @@ class ScalarEstimator(Method):
         by_units = self._uses_units()
         if not hasattr(self, "n_bootstrap"):  # otherwise the bootstrap sets the error
             self._use_units() if by_units else self._use_formula_error()
-        if not by_units and getattr(self, "n_bootstrap", True):
-            notes += self._clumping_notes()
+        if getattr(self, "n_bootstrap", True):
+            notes += (
+                few_units_notes(self._sites) if by_units else self._clumping_notes()
+            )
         return notes
 
     def _uses_units(self) -> bool:

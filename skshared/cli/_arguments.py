@@ -10,7 +10,7 @@ examples:
   skshared plots.xlsx --groups habitat      pool the samples into sites first
   skshared quadrats.csv --groups habitat --units plot --plot figure.png
   skshared plots.csv --groups habitat --sites wood field --similarity-test
-  skshared table.qza --matrix chao_jaccard --dissimilarity --output matrix.csv
+  skshared table.qza --matrix bray_curtis --dissimilarity --depth min --output matrix.csv
   skshared records.csv --sample year plot --species taxon --count n
   skshared *.kreport --metadata-file samples.csv --groups diet
 
@@ -25,6 +25,12 @@ class _Parser(argparse.ArgumentParser):
 
     def knows(self, flag: str) -> bool:
         return flag in self._option_string_actions
+
+
+def _depth(text: str) -> int | str:
+    if text != "min" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, or min")
+    return text if text == "min" else int(text)
 
 
 def is_flag(flag: str) -> bool:
@@ -72,6 +78,16 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
     analysis = parser.add_argument_group("analysis")
     instead = analysis.add_mutually_exclusive_group().add_argument
     instead(
+        "--diversity",
+        action="store_true",
+        help="richness, Shannon and Simpson diversity at equal coverage",
+    )
+    instead(
+        "--each",
+        action="store_true",
+        help="one row a sample, or a group: its richness, or any --methods",
+    )
+    instead(
         "--similarity-test",
         action="store_true",
         help="test whether the sites differ in composition",
@@ -112,6 +128,17 @@ def build_parser(version: str) -> tuple[_Parser, list[str]]:
         "--dissimilarity",
         action="store_true",
         help="give 1 minus the similarity matrix",
+    )
+    add(
+        "--depth",
+        type=_depth,
+        metavar="N|min",
+        help="the matrix expected if every sample is cut to N individuals",
+    )
+    add(
+        "--part",
+        choices=["turnover", "nestedness"],
+        help="one part of a dissimilarity matrix",
     )
     add(
         "--confidence-level",

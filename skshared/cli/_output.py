@@ -16,6 +16,7 @@ from ..survey._table import as_table
 from ._arguments import is_flag
 
 _WIDTH = 88
+_CUT = "Only part is shown; --output writes it all."
 _SAID_ELSEWHERE = [
     *("warnings", "se_method", "lower_bound"),
     *("sites", "sample_sizes", "n_units", "sample_coverage"),
@@ -81,26 +82,30 @@ def sites_text(survey: Survey, data_types: Iterable[str]) -> str:
     return pd.DataFrame(columns, index=survey.names).to_string()
 
 
-def estimates_text(table: pd.DataFrame) -> str:
-    """Lay out a ``compare`` table, and say once what its intervals rest on."""
+def rows_text(
+    table: pd.DataFrame, facts: Iterable[str] = (), most_rows: int | None = None
+) -> str:
+    """Lay out a table of estimates, and say once what its intervals rest on."""
     level, bound = table["confidence_level"].iloc[0], table["lower_bound"]
-    numbers = table[RESULT_COLUMNS].copy()
+    numbers = table[[*RESULT_COLUMNS, *facts]].copy()
     numbers["estimate"] = [
         f"{'>= ' if is_bound else ''}{value:.3f}"
         for value, is_bound in zip(table["estimate"], bound, strict=True)
     ]
-    notes = [
-        f"{100 * level:g}% interval of "
-        f"{', '.join(rows.index.get_level_values('method').unique())}: {kind}."
-        for kind, rows in table.groupby("interval", sort=False)
-        if kind != "none"
-    ]
+    kinds = table[table["interval"] != "none"].groupby("interval", sort=False)
+    notes = []
+    for kind, rows in kinds:
+        names = rows.index.get_level_values(-1).unique().astype(str)
+        which = f" of {', '.join(names)}" if len(kinds) > 1 else ""
+        notes.append(f"{100 * level:g}% intervals{which}: {kind}.")
     if bound.any():
         notes.append(
             ">= marks a lower bound: report 'at least' its ci_low. The truth can be "
             "above its ci_high."
         )
-    body = _decimals(numbers, index_names=False)
+    if most_rows and len(table) > most_rows:
+        notes.append(_CUT)
+    body = _decimals(numbers, index_names=False, max_rows=most_rows)
     return "\n".join([body, "", *(fill(note, _WIDTH) for note in notes)]).rstrip()
 
 
@@ -115,9 +120,7 @@ def verdict_text(summary: pd.DataFrame) -> str:
 def matrix_text(matrix: pd.DataFrame) -> str:
     """Lay out the corners of a matrix."""
     text = _decimals(matrix, max_rows=20, max_cols=10, index_names=False)
-    return text + (
-        "\n\nOnly part is shown; --output writes it all." if len(matrix) > 10 else ""
-    )
+    return f"{text}\n\n{_CUT}" if len(matrix) > 10 else text
 
 
 def _as_text(cell: object) -> object:

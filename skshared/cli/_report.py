@@ -10,23 +10,26 @@ import pandas as pd
 
 from .. import plotting
 from .._utils._advice import argument
+from .._utils._messages import show_share
 from ..assemblage._difference import Difference
 from ..assemblage._eva import EvaTest
 from ..assemblage._similarity_test import SimilarityTest
 from ..base._catalogue import for_data_type, resolve
 from ..base._one_site import OneSiteEstimator
 from ..base._two_sites import SimilarityIndex
+from ..diversity import DiversityCurve
 from ..pairwise._functions import (
     pairwise_dissimilarity,
     pairwise_shared,
     pairwise_similarity,
 )
 from ..pairwise._matrix import BLOCK_ROWS
-from ..richness._bounds import SharedChao1, SharedChao2
+from ..richness._bounds import SharedChao2
 from ..survey._survey import read_survey
+from ..workflow import estimate_each
 from ..workflow._compare import compare
 from ._data import Data
-from ._output import estimates_text, matrix_text, sites_text, verdict_text
+from ._output import matrix_text, rows_text, sites_text, verdict_text
 
 _LONG_WORK = 10**6  # cells; from about here on, a progress bar is worth its line
 _FOR_A_FIGURE = 1000  # replicates
@@ -38,7 +41,7 @@ class Report(NamedTuple):
 
     text: str
     table: pd.DataFrame
-    plot: Callable[[], Any]
+    plot: Callable[[], Any] | None = None
 
 
 def _given(options: Namespace, *names: str) -> dict[str, Any]:
@@ -72,7 +75,7 @@ def comparison(data: Data, options: Namespace) -> Report:
     asked = options.methods or ["usual" if options.all_indices else "recommended"]
     methods = None if asked == ["usual"] else asked[0] if len(asked) == 1 else asked
     shown = written = run(methods=methods)
-    text = _sizes(data, shown["data_type"].unique()) + estimates_text(shown)
+    text = _sizes(data, shown["data_type"].unique()) + rows_text(shown)
     if methods == "recommended" and not options.methods:
         text += "\nMore: --methods usual, --diversity, --similarity-test, --plot FILE."
         if options.output:  # programs rely on these rows
@@ -84,10 +87,14 @@ def comparison(data: Data, options: Namespace) -> Report:
 
 
 def _method(data: Data, options: Namespace, default: str, kind: type, of: str) -> Any:
-    """Return the one method that a test is to use, for this type of data."""
+    """Return the one method that a test is to use."""
     name, *more = options.methods or [default]
     if more:
         raise ValueError("A test takes one name in " + argument("methods") + ".")
+    return _for_data(data, name, kind, of)
+
+
+def _for_data(data: Data, name: str, kind: type, of: str) -> Any:
     method = resolve(name, "methods", kind, of)
     if not (data.given_type or data.n_units):
         return method
@@ -140,6 +147,40 @@ def difference(data: Data, options: Namespace) -> Report:
     return _run_test(Difference(method), data, options)
 
 
+def diversity(data: Data, options: Namespace) -> Report:
+    """Compare the sites' Hill numbers at the coverage that all of them reach."""
+    curves = DiversityCurve(
+        base="coverage", data_type=data.data_type, **_given(options, *_UNCERTAINTY)
+    )
+    curves.fit(*data.sites(), **data.design())
+    table = (
+        curves.at_coverage().sort_values("q", kind="stable").set_index(["q", "site"])
+    )
+    table = table.assign(
+        confidence_level=curves.confidence_level, interval=curves.se_method_
+    )
+    text = (
+        f"{_sizes(data, [data.data_type])}At coverage "
+        f"{show_share(curves.common_coverage_)}; q = 0 is richness, 1 is Shannon "
+        f"diversity and 2 is Simpson diversity.\n{rows_text(table, ['size'])}"
+    )
+    return Report(text, table, partial(plotting.plot_diversity, curves))
+
+
+def each(data: Data, options: Namespace) -> Report:
+    """Estimate every sample, or every group, by itself."""
+    default = "chao1" if data.data_type == "abundance" else "chao2"
+    methods = [
+        _for_data(data, name, OneSiteEstimator, "one site")
+        for name in options.methods or [default]
+    ]
+    for method in methods:
+        own = (name for name in _UNCERTAINTY if name in method.get_params())
+        method.set_params(**_given(options, *own))
+    table = estimate_each(methods, data.table, **data.design(), n_jobs=options.n_jobs)
+    return Report(rows_text(table, ["size", "coverage"], most_rows=40), table)
+
+
 def matrix(data: Data, options: Namespace) -> Report:
     """Give every pair of the samples, or of the groups."""
     table = data.table
@@ -147,10 +188,11 @@ def matrix(data: Data, options: Namespace) -> Report:
         "groups": data.groups,
         "n_units": data.n_units,
         "n_jobs": options.n_jobs,
+        **_given(options, "depth", "part"),
         "verbose": len(table) > 2 * BLOCK_ROWS,
     }
     if options.matrix == "shared":
-        estimator = SharedChao1() if data.data_type == "abundance" else SharedChao2()
+        estimator = None if data.data_type == "abundance" else SharedChao2()
         result = pairwise_shared(table, estimator=estimator, **common)
     else:
         run = pairwise_dissimilarity if options.dissimilarity else pairwise_similarity
@@ -160,10 +202,12 @@ def matrix(data: Data, options: Namespace) -> Report:
 
 # Each analysis by its flag, with the options that only some of them take.
 ANALYSES: dict[str, tuple[Callable[[Data, Namespace], Report], set[str]]] = {
-    "test": (assemblage_test, {"units"}),
-    "similarity_test": (similarity_test, {"units", "resample", "methods"}),
-    "difference": (difference, {"units", "resample", "methods"}),
-    "matrix": (matrix, set()),
-    "all_indices": (comparison, {"units", "resample"}),
-    "": (comparison, {"units", "resample", "methods"}),
+    "test": (assemblage_test, {"units", "plot"}),
+    "similarity_test": (similarity_test, {"units", "resample", "methods", "plot"}),
+    "difference": (difference, {"units", "resample", "methods", "plot"}),
+    "diversity": (diversity, {"units", "resample", "plot"}),
+    "each": (each, {"units", "resample", "methods"}),
+    "matrix": (matrix, {"depth", "part", "plot"}),
+    "all_indices": (comparison, {"units", "resample", "plot"}),
+    "": (comparison, {"units", "resample", "methods", "plot"}),
 }

@@ -13,7 +13,7 @@ from ..uncertainty._units import uses_units
 Step = tuple[str, ScalarEstimator, Sites]
 
 _SAFE_BOUNDS = ["chao1", "chao2", "shared_chao1", "shared_chao2"]
-_RECOMMENDED = ["shannon", "chao_jaccard", "morisita_horn"]
+_FOR_PAIRS = ["chao_jaccard", "morisita_horn"]
 
 
 def _usual(all_indices: bool) -> list[str]:
@@ -62,7 +62,8 @@ def _recommended_steps(reduced: list[Sites]) -> list[Step]:
     bounds = _named_steps(_SAFE_BOUNDS, [last if by_units else counts])
     for _, bound, _ in bounds:
         bound.set_params(interval="calibrated")
-    steps = bounds + _named_steps(_RECOMMENDED, [counts])
+    alike = _FOR_PAIRS if len(counts) == 2 else ["multi_site_similarity"]
+    steps = bounds + _named_steps(["shannon", *alike], [counts])
     for _, method, _ in steps:
         method.set_params(resample="units" if by_units else "auto")
     return steps

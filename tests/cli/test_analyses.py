@@ -74,6 +74,50 @@ def test_tests_between_groups(run, rodents, options, test):
     assert f"{test.pvalue_:.4g}" in out
 
 
+def test_diversity_at_equal_coverage(run, rodents):
+    out = run(f"{TWO} --diversity --data-type incidence --output r.csv")[1]
+    curves = sk.DiversityCurve(base="coverage", data_type="incidence")
+    assert_written(
+        curves.fit(rodents, **DESIGN).at_coverage().sort_values("q", kind="stable")
+    )
+    assert f"At coverage {curves.common_coverage_:.3f}" in out
+
+
+def test_a_row_for_each_sample(run, rodents):
+    out = run(
+        "rodents.csv --each --methods chao1 simpson --n-bootstrap 0 --output r.csv"
+    )[1]
+    methods = [sk.Chao1(), sk.HillNumber(q=2, n_bootstrap=0)]
+    expected = sk.estimate_each(methods, sk.datasets.load_portal())
+    assert_written(expected, ["estimate", "coverage"])
+    assert "Only part is shown" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "function", "arguments"),
+    [
+        ("shared --depth 500", sk.pairwise_shared, {"depth": 500}),
+        (
+            "bray_curtis --dissimilarity --depth min",
+            sk.pairwise_dissimilarity,
+            {"metric": "bray_curtis", "depth": "min"},
+        ),
+        (
+            "sorensen --dissimilarity --part nestedness",
+            sk.pairwise_dissimilarity,
+            {"metric": "sorensen", "part": "nestedness"},
+        ),
+    ],
+)
+def test_matrices_at_a_depth_and_in_parts(run, rodents, options, function, arguments):
+    run(
+        f"rodents.csv --groups treatment --sites open fenced --matrix {options} --output r.csv"
+    )
+    assert_written(
+        function(rodents, groups="treatment", **arguments), ["open", "fenced"]
+    )
+
+
 def test_groups_from_two_columns(run, rodents):
     out = run("rodents.csv --groups treatment,year --sites open/1990 fenced/1990")[1]
     assert f"{rodents.xs(1990, level='year').loc['open'].sum().sum()}" in out
@@ -85,6 +129,7 @@ def test_groups_from_two_columns(run, rodents):
     [
         TWO,
         f"{TWO} --similarity-test",
+        f"{TWO} --diversity",
         f"{TWO} --difference --methods chao2",
         "rodents.csv --groups plot --matrix bray_curtis",
     ],

@@ -119,6 +119,12 @@ def test_units_cannot_be_had_from_pooled_counts(lep):
         sk.MorisitaHorn(resample="units").fit(*lep)
 
 
+def test_two_units_are_not_passed_off_as_certainty():
+    fitted = sk.Chao2(resample="units").fit([[1, 1, 0], [1, 0, 1]])
+    assert fitted.se_ == 0
+    assert "only two sampling units" in fitted.summary().warnings.item()
+
+
 @each([sk.MorisitaHorn(), sk.SharedChao2(resample="units")])
 def test_every_way_to_name_the_units(estimator):
     summed = RODENTS.groupby(["treatment", "plot"]).sum()
