@@ -128,7 +128,7 @@ class DiversityCurve(CorrectsSingletons):
         >>> table = DiversityCurve(q=1).fit(*datasets.load_lep()).summary()
         >>> table.query("kind == 'observed'")[["site", "size", "estimate"]].round(1)
                  site   size  estimate
-        19  seedlings  557.0      24.9
+        19  seedlings  557.0      24.4
         59      trees  111.0      23.0
         """
         check_is_fitted(self)

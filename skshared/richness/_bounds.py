@@ -183,7 +183,7 @@ class SharedBound(SharedEstimator, FiniteBound):
         return one_site_bound(site, self._bound())
 
     def _gradient(self, sites: Sites) -> Array:
-        if self.sampling_fraction is not None:
+        if self.sampling_fraction is not None and len(sites.weights):
             return super()._gradient(sites)
         return 1 + self._bound().terms(sites).gradient(sites.patterns)
 

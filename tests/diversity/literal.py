@@ -5,7 +5,8 @@
 
 from collections import Counter
 from fractions import Fraction
-from math import comb, exp, floor, fsum, log
+from itertools import combinations
+from math import comb, exp, floor, fsum, log, prod
 
 import numpy as np
 from scipy.special import binom, gammaln
@@ -96,3 +97,34 @@ def at_size(x, n, q, m):
     if min(gap, step) <= 1e-12:
         return observed
     return observed + gap * (1 - (1 - step / (gap + step)) ** (m - n))
+
+
+def overlap(table, q, scope, relative=True):
+    """Chiu, Jost and Chao (2014), from gamma and alpha diversity."""
+    table = np.asarray(table, float)
+    cells, n = table / (table.sum(axis=1, keepdims=True) if relative else 1), len(table)
+    pooled = cells.sum(axis=0)
+    beta = n * empirical(pooled[pooled > 0], q) / empirical(cells[cells > 0], q)
+    if q == 1:
+        return 1 - log(beta) / log(n)
+    power = 1 - q if scope == "local" else q - 1
+    return (beta**power - float(n) ** power) / (1 - float(n) ** power)
+
+
+def without_replacement(table, sizes, fractions):
+    """Chao and Lin (2012), with a term for every subset of the sites."""
+    shared = [column for column in np.transpose(table) if column.all()]
+    estimate = len(shared)
+    for k in range(1, len(table) + 1):
+        for subset in combinations(range(len(table)), k):
+            singles = sum(all(x[s] == 1 for s in subset) for x in shared)
+            weights = {
+                s: {
+                    1: fractions[s] / (1 - fractions[s]),
+                    2: 2 * sizes[s] / (sizes[s] - 1),
+                }
+                for s in subset
+            }
+            rare = sum(prod(weights[s].get(x[s], 0) for s in subset) for x in shared)
+            estimate += singles**2 / rare if singles else 0
+    return estimate
