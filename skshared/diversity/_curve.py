@@ -14,7 +14,7 @@ from .._utils._arrays import Array
 from .._utils._messages import show, warn_once_in_all
 from .._utils._parallel import Resampler, batch_size_for, settled_seed
 from .._utils._sklearn import N_BOOTSTRAP, RESAMPLE, Interval, StrOptions
-from ..base._doubts import clumping_notes, presence_notes
+from ..base._doubts import clumping_notes, few_units_notes, presence_notes
 from ..base._method import RESULT_COLUMNS
 from ..base._scalar import UNIT_METHOD
 from ..richness._singletons import CorrectsSingletons
@@ -251,8 +251,10 @@ class DiversityCurve(CorrectsSingletons):
         for own in points:
             site = own.site
             found = curve_notes(site, own.orders, own.sizes[-1])
-            if not uses_units(site, self.resample) and self.n_bootstrap:
-                found += clumping_notes(site)
+            doubts = (
+                few_units_notes if uses_units(site, self.resample) else clumping_notes
+            )
+            found += doubts(site) if self.n_bootstrap else []
             notes.append((site.names[0], found))
         return presence_notes(self._sites) + merged_notes(notes)
 
