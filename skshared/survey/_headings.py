@@ -101,6 +101,7 @@ _TRANSLATIONS = {
         "metadonnees|metadaten|legende|leyenda|legenda",
     }.items()
 }
+_SUMMARY = re.compile(f"{_KINDS['total'].pattern}|{_KINDS['summary'].pattern}")
 _LINEAGE = re.compile(r"([a-z]{1,2}|d_\d+)__.*|.*;\s*__|([a-z][^;]*;){2,}[^;]*")
 _PUNCTUATION = re.compile(r"[\W_]")
 _LATIN_ENDING = "a|ae|i|is|us|um|ens|ans|oides|ex|ix|ax|or|on|ale|ense|are|fer|ops|ys"
@@ -135,12 +136,18 @@ def plain(label: object) -> str:
     return "".join(str(label).casefold().replace("_", " ").split())
 
 
+def _bare(name: str) -> str:
+    name = name.casefold()
+    # This runs for every species, and the test is far cheaper than the search.
+    return name if name.isalnum() else _PUNCTUATION.sub("", name)
+
+
 def is_a(kind: str, name: str, english: bool = False) -> bool:
     """Tell whether a heading is one of the usual names for a kind of column.
 
     ``english`` leaves out the translations, some of which are species' codes too.
     """
-    name = _PUNCTUATION.sub("", name.casefold())
+    name = _bare(name)
     if _KINDS[kind].fullmatch(name):
         return True
     if english or kind not in _TRANSLATIONS:
@@ -172,7 +179,7 @@ def is_one_of_the_codes(name: str, others: list[str]) -> bool:
 
 def names_a_total(label: str) -> bool:
     """Tell whether a label names a total, a subtotal or another summary."""
-    if is_a("total", label) or is_a("summary", label) or label == "%":
+    if _SUMMARY.fullmatch(_bare(label)) or label == "%":
         return True
     return "total" in label.lower() and bool(
         {"total", "totals", "subtotal"} & {*words(label)}
