@@ -1,4 +1,4 @@
-"""Shared species, similarity and assemblage tests for surveys that miss species."""
+"""Shared species, similarity, diversity and tests between sites, for surveys that miss species."""
 
 from . import base, datasets, diversity, plotting, workflow
 from ._paths import settle_paths as _settle_paths

@@ -72,7 +72,11 @@ def plot_bootstrap(estimator: Any, *, ax: "Axes | None" = None) -> "Axes":
         seen = getattr(estimator, "bootstrap_statistic_", estimator.estimate_)
         line = ax.axvline(seen, color=COLOURS[1], zorder=3)
         entries.append((line, f"data, p = {estimator.pvalue_:.3g}"))
-        name = "Test statistic under the null hypothesis"
+        name = (
+            "Test statistic under the null hypothesis"
+            if isinstance(estimator, EvaTest)
+            else f"Similarity, with the {estimator.shuffled_} split at random"
+        )
     else:
         low, high = np.where(np.isfinite(estimator.ci_), estimator.ci_, ax.get_xlim())
         band = ax.axvspan(low, high, color="0.92")

@@ -55,8 +55,8 @@ class LowerBound(RichnessEstimator):
             2 means twice the individuals (or sampling units) at every site.
         return_interval : bool, default=False
             Add a standard error and an interval: by the delta method, or from the
-            sampling units, as ``resample`` says. The second is for the count that the
-            larger survey will find.
+            sampling units, as ``resample`` says. The second also allows for the luck
+            of the species still to come.
 
         Returns
         -------
