@@ -10,6 +10,7 @@ NO_OVERLAP = (
     "that were missed. The result is 0, which does not prove that none is shared."
 )
 
+_NEGLIGIBLE = 0.001  # as a share of a site's individuals
 _WORDS = {
     "abundance": ("singletons", "doubletons", "as a single individual"),
     "incidence": ("uniques", "duplicates", "in just one sampling unit"),
@@ -41,6 +42,14 @@ def frequency_notes(sites: Sites) -> list[Warning]:
             "species is unstable. Sample more."
         )
     return [*map(SparseDataWarning, messages), *single_unit_notes(sites)]
+
+
+def is_saturated(sites: Sites, observed: float, estimate: float) -> bool:
+    """Tell whether the singletons are there, but too few to matter to an index."""
+    singles = sites.sum(sites.patterns == 1) / sites.sum(sites.patterns)
+    return bool(
+        0 < singles.max() < _NEGLIGIBLE and abs(estimate - observed) < 0.01 * estimate
+    )
 
 
 def thin_pairs(pairs: Pairs, fewest_shared: int = 1) -> Array:

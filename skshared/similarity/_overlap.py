@@ -9,7 +9,7 @@ from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning
 from .._utils._sklearn import StrOptions
 from ..base._catalogue import register
-from ..base._thin import frequency_notes, thin_pairs
+from ..base._thin import frequency_notes, is_saturated, thin_pairs
 from ..survey._pairs import Pairs, WeightedPairs
 from ..survey._sites import Sites
 from ..uncertainty._units import UnitJackknife
@@ -84,7 +84,8 @@ class OverlapIndex(PublishedIndex):
         )
 
     def _diagnose(self) -> list[Warning]:
-        notes = frequency_notes(self._sites) if self.adjusted else []
+        saturated = is_saturated(self._sites, self.observed_, self.estimate_)
+        notes = frequency_notes(self._sites) if self.adjusted and not saturated else []
         if self.n_shared_ < FEWEST_SHARED and self.adjusted:
             notes.append(
                 SparseDataWarning(
