@@ -59,6 +59,22 @@ def test_rarefy_and_specaccum():
 
 
 @needs_vegan
+def test_hill_numbers():
+    orders = [0, 0.5, 1, 2, 3]
+    empirical = [
+        sk.HillNumber(q=q, n_bootstrap=0).fit(TABLE[0]).observed_ for q in orders
+    ]
+    rarefied = sk.estimate_each(sk.HillNumber(q=0, size=100, n_bootstrap=0), TABLE)
+    ours = [*empirical, np.log(empirical[2]), empirical[3], *rarefied.estimate]
+    assert ours == pytest.approx(
+        in_r(
+            "renyi(x[1, ], c(0, 0.5, 1, 2, 3), hill = TRUE)",
+            'diversity(x[1, ]), diversity(x[1, ], "invsimpson"), rarefy(x, 100)',
+        )
+    )
+
+
+@needs_vegan
 def test_estimate_r_and_specpool():
     chao2 = sk.Chao2().fit(TABLE)
     ours = [

@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from .._utils._advice import argument
-from ..io._names import find, is_a
+from ..io._names import find
 from ..richness._bounds import MOST_SITES
+from ..survey._headings import is_a
 
 
 @dataclass(frozen=True)

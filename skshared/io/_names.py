@@ -5,10 +5,7 @@ from difflib import get_close_matches
 
 from .._utils._advice import argument
 from .._utils._messages import show_some
-from ..survey._headings import is_a, plain
-
-__all__ = ["DITTO", "DITTO_MARKS", "find", "is_a"]
-
+from ..survey._headings import plain
 
 DITTO_MARKS = frozenset({'"', "''", "\u3003", "\u201d", "\u201c", '-"-'})
 DITTO = "is a ditto mark. Write out the name that it stands for."

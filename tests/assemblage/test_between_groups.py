@@ -1,6 +1,7 @@
 """Difference and SimilarityTest, against scipy and full enumeration."""
 
 import pickle
+from functools import partial
 from itertools import combinations
 
 import joblib
@@ -13,6 +14,7 @@ from sklearn.base import clone
 import skshared as sk
 
 from ..helpers import clumping_allowed, numbers, simulated_table, thin_data_allowed
+from ..studies import between, surveys
 
 pytestmark = [thin_data_allowed, clumping_allowed]
 
@@ -140,3 +142,17 @@ def test_incidence_frequencies_shuffle_each_species():
 def test_too_few_units_to_ever_reject():
     with pytest.warns(sk.SparseDataWarning, match="only 10 ways"):
         assert sk.SimilarityTest().fit(TABLE[:3], TABLE[3:6, ::-1]).pvalue_ > 0.05
+
+
+@pytest.mark.parametrize("name", between.TESTS)
+def test_a_slice_of_the_real_survey_study(name):
+    units = surveys.load("Portal rodents")[0][:40]
+
+    def rate(draw, n_trials):
+        test = clone(between.TESTS[name])
+        return between.rejection_rate(test, partial(draw, units), n_trials, 0)
+
+    # A test of size 0.05 passes 11 of 100 four times in a thousand.
+    assert rate(surveys.random_halves, 100) <= 0.11
+    if isinstance(between.TESTS[name], sk.SimilarityTest):
+        assert rate(between.without_commonest, 10) == 1

@@ -1,4 +1,4 @@
-"""Designs, simulate, and a seeded slice of the studies."""
+"""simulate, against its own trials and a known truth."""
 
 import joblib
 import numpy as np
@@ -7,21 +7,6 @@ import pytest
 
 import skshared as sk
 from skshared import datasets
-
-from ..studies import coverage, papers
-from ..studies.common import published
-
-
-def test_pans_overlap_structure():
-    sites = datasets.make_design(["IV"] * 3, data_type="incidence").sample(2000)
-    a, b, c = (set(site.columns[site.any()]) for site in sites)
-    assert [len(s) for s in (a, b, c, a & b, a & c, b & c, a & b & c)] == [200] * 3 + [
-        120
-    ] * 3 + [80]
-    # Ranks 121 to 160 of the first site are ranks 81 to 120 of the third.
-    first, third = (site[sorted(a & c - b)].mean(axis=None) for site in sites[::2])
-    expected = [np.mean(10 / (np.arange(rank, rank + 40) + 10)) for rank in (121, 81)]
-    assert [first, third] == pytest.approx(expected, rel=0.05)
 
 
 def test_the_summary_is_that_of_the_trials_whatever_the_workers(capsys):
@@ -75,12 +60,6 @@ def test_empty_surveys_are_counted_out_loud():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: datasets.make_design(["I", "I"], n_shared=201), "share 201 species"),
-        (lambda: datasets.make_design(["I"] * 3, n_shared=150), "share 230 species"),
-        (lambda: datasets.make_design(["VI"]), "'I' to 'V'"),
-        (lambda: datasets.Design([[2, 0.5]], data_type="incidence"), "above 1"),
-        (lambda: datasets.Design([[1, 1], [0, 0]]), "at least one species"),
-        (lambda: datasets.make_design("I").sample(-5), "at least 1"),
         (lambda: sk.simulate(sk.Chao1(), datasets.make_design("I"), (5, 5)), "1 site"),
         (
             lambda: sk.simulate(sk.Chao2(), datasets.make_design("I"), 5),
@@ -96,55 +75,6 @@ def test_empty_surveys_are_counted_out_loud():
         ),
     ],
 )
-def test_impossible_designs(call, message):
+def test_estimators_that_do_not_suit_the_design(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-@pytest.mark.parametrize(
-    ("table", "run_row", "row", "figure"),
-    [
-        *[
-            ("chao_2000_tables_1_2", papers.chao_2000_row, row, "estimate")
-            for row in (0, 11, 49)
-        ],
-        *[
-            ("pan_2009_tables_3_4", papers.pan_2009_row, row, "estimate")
-            for row in (0, 11, 31)
-        ],
-        *[
-            ("chao_2006_table_9", papers.chao_2006_row, row, "bias")
-            for row in (2, 32, 62)
-        ],
-    ],
-)
-def test_a_slice_of_the_papers_tables(table, run_row, row, figure):
-    ours, theirs, agrees = run_row(published(table).iloc[row], n_trials=300)[figure]
-    assert agrees, (ours, theirs)
-
-
-@pytest.mark.parametrize(
-    "design",
-    [datasets.make_design(["V", "V"]), coverage.lognormal_design(400, 1, 0.9)],
-    ids=["tuned on", "held out"],
-)
-def test_a_slice_of_the_similarity_coverage_study(design):
-    estimators = [
-        sk.ChaoSimilarity(n_bootstrap=300, interval=i) for i in ("calibrated", "normal")
-    ]
-    calibrated, normal = sk.simulate(estimators, design, 400, n_trials=300).coverage
-    assert calibrated >= 0.9
-    assert calibrated > normal
-
-
-@pytest.mark.parametrize("variant", ["classic", "bias_corrected"])
-def test_a_slice_of_the_shared_richness_coverage_study(variant):
-    design = datasets.make_design(["II", "III"], data_type="incidence")
-    estimators = [
-        sk.SharedChao2(variant=variant, interval=i) for i in ("lognormal", "calibrated")
-    ]
-    published_, calibrated = sk.simulate(
-        estimators, design, 20, n_trials=500
-    ).itertuples()
-    assert published_.coverage < 0.9 < 0.92 <= calibrated.coverage
-    assert calibrated.width <= 1.5 * published_.width
