@@ -14,7 +14,8 @@ from .._utils._arrays import Array
 from ..survey._pairs import Feature, JointFeature, count, once, present, twice
 from ..survey._samples import Samples
 from ..survey._site import Site
-from ._products import Products, is_whole
+from ._cells import RareWeights, beyond_twice, is_whole
+from ._products import Products
 
 _SLAB_BYTES = 2**26
 
@@ -36,13 +37,38 @@ class BlockPairs:
         if self._x is self._y and (second, first) in self._sums:
             return self._sums[second, first].T
         if (first, second) not in self._sums:
-            if {first, second} in ({once, present}, {twice, present}):
-                self._sum_singletons_and_doubletons(in_x=second is present)
-            else:
-                self._sums[first, second] = self._products.of(first, second)
+            self._sums[first, second] = self._new_sum(first, second)
         return self._sums[first, second]
 
-    def _sum_singletons_and_doubletons(self, in_x: bool) -> None:
+    def _new_sum(self, first: Feature, second: Feature) -> Array:
+        def against_presence(feature: Feature) -> tuple[Feature, Feature]:
+            return (feature, present) if second is present else (present, feature)
+
+        rare = against_presence(once), against_presence(twice)
+        if (first, second) in rare and not self._has_few_rare_cells:
+            both = self._singletons_and_doubletons(in_x=second is present)
+            self._sums.update(zip(rare, both, strict=True))
+            return self._sums[first, second]
+        known = all(features in self._sums for features in rare)
+        if (
+            (first, second) == against_presence(count)
+            and known
+            and self._has_few_rare_cells
+        ):
+            # The singletons and doubletons are summed already, which thins the rest.
+            f1, f2 = (self._sums[features] for features in rare)
+            return f1 + 2 * f2 + self._products.of(*against_presence(beyond_twice))
+        return self._products.of(first, second)
+
+    @cached_property
+    def _has_few_rare_cells(self) -> bool:
+        """Tell whether singletons and doubletons are best kept sparse in products."""
+        cells = self._by_side(
+            lambda side: np.array([np.count_nonzero(side.matrix.data <= 2)])
+        )
+        return self._products.opens_mixed_route(float(np.max(cells)))
+
+    def _singletons_and_doubletons(self, in_x: bool) -> tuple[Array, Array]:
         """Count the shared singletons f1 and doubletons f2 with one product, not two.
 
         Every Chao formula asks for both, and products take most of a matrix's time. A
@@ -50,16 +76,11 @@ class BlockPairs:
         No row has as many as ``base`` singletons, so dividing by it leaves exactly f1.
         """
         base = 1 + int(self.sum_each(once)[0 if in_x else 1].max())
-        weight = np.min_scalar_type(base).type(base)
-
-        def weighted(x: Array) -> Array:
-            return once(x) + weight * twice(x)
-
+        weighted = RareWeights(base)
         features = (weighted, present) if in_x else (present, weighted)
         total = self._products.of(*features)
         f2 = np.floor(total / base)
-        for feature, counts in ((once, total - base * f2), (twice, f2)):
-            self._sums[(feature, present) if in_x else (present, feature)] = counts
+        return total - base * f2, f2
 
     def sum_each(self, feature: Feature) -> tuple[Array, Array]:
         """Sum ``feature(x)`` and ``feature(y)`` over species."""
@@ -106,7 +127,7 @@ class BlockPairs:
                 for part in self._products.columns(shared[first : first + slab])
             )
             by_species = y.T.toarray(order="C")
-            for row, (start, stop) in enumerate(pairwise(x.indptr)):
+            for row, (start, stop) in enumerate(pairwise(x.indptr.tolist())):
                 minima = by_species.take(x.indices[start:stop], axis=0)
                 np.minimum(minima, x.data[start:stop, None], out=minima)
                 total[row] += minima.sum(axis=0, dtype=dtype)

@@ -17,7 +17,8 @@ from .._utils._arrays import Array
 from .._utils._rarefaction import detection_chance
 from ..survey._pairs import Feature, count, present
 from ..survey._samples import Samples
-from ._products import Products, with_values
+from ._cells import with_values
+from ._products import Products
 
 # Tails held at once, so that memory does not grow with the depth.
 _SLAB_CELLS = 2**22

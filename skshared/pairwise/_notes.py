@@ -10,8 +10,8 @@ from .._utils._messages import SparseDataWarning, show_some
 from ..base._doubts import FEWEST_PRESENCES, PRESENCES
 from ..survey._samples import Samples, empty_row_notes, row_labels
 from ..survey._table import Table
+from ._cells import is_whole
 from ._metric import Metric
-from ._products import is_whole
 
 # How far apart the totals may be: with a tenth of the samples left out at each end, and
 # with none left out.

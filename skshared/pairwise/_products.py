@@ -1,24 +1,30 @@
-"""Products of two tables' rows: common columns through BLAS, rare ones kept sparse."""
+"""Products of two tables' rows, by whichever of two routes is the cheaper.
+
+One route splits the columns: common ones go through BLAS, and rare ones through a
+sparse product. The other keeps one side sparse and the other dense, in 16-bit integers,
+which pays for a feature that few cells have, such as being a singleton.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._utils._arrays import Array
 from ..survey._pairs import Feature
+from ._cells import Cells, beyond_twice
 
 # A column goes to BLAS if at least this share of the block's pairs both hold it.
 _COMMON = 0.005
 _EXACT_IN_SINGLE = 2**24
-
-
-def is_whole(values: Array) -> bool:
-    """Tell whether all values are whole numbers, none of them negative."""
-    return values.dtype.kind in "bu" or bool(
-        values.min(initial=0) >= 0 and (np.rint(values) == values).all()
-    )
+_LARGEST_SHORT = 2**16 - 1
+# Measured costs, in multiplications by single-threaded BLAS: of one in a sparse product,
+# and of one of a sparse by a dense side; and, to begin that second route, of a stored
+# value, of a dense cell, and of the calls themselves.
+_SPARSE_COST, _MIXED_COST = 150, 3
+_STORED_COST, _CELL_COST, _FIXED_COST = 300, 25, 2e7
 
 
 class Products:
@@ -26,15 +32,58 @@ class Products:
 
     def __init__(self, x: sparse.csr_array, y: sparse.csr_array) -> None:
         self._x, self._y = x, y
+        self._by_column: tuple[Cells, Cells] | None = None
 
     def of(self, first: Feature, second: Feature) -> Array:
         """Sum ``first(x) * second(y)`` over the columns."""
+        if self._by_column and (mixed := self._mixed(first, second)) is not None:
+            return mixed
         x, y = self._rare
-        total = (_mapped(x, first) @ _mapped(y, second)).toarray()
-        total += self._common_sum(first, second)
+        total = self._common_sum(first, second).astype(float, copy=False)
+        if x.matrix.nnz:
+            total += (x.thinned(first, float) @ y.thinned(second, float)).toarray()
         return total
 
-    def _both(self, function: Callable) -> tuple:
+    def opens_mixed_route(self, n_cells: float) -> bool:
+        """Open the second route if it pays for a product with a side this sparse."""
+        if self._by_column is None:
+            rows, width = max(self._x.shape[0], self._y.shape[0]), self._x.shape[1]
+            cost = _FIXED_COST + _STORED_COST * max(self._x.nnz, self._y.nnz)
+            cost += rows * (_CELL_COST * width + _MIXED_COST * n_cells)
+            if cost < self._cost_of_split:
+                # With columns as rows, a dense row stays in the cache while it is used.
+                self._by_column = self._both(lambda part: Cells(part.T.tocsr()))
+        return self._by_column is not None
+
+    def _mixed(self, first: Feature, second: Feature) -> Array | None:
+        """Keep the sparser side sparse; give None unless that is exact and quicker."""
+        assert self._by_column
+        sides = list(zip(self._by_column, (first, second), strict=True))
+        if max(side.largest(feature) for side, feature in sides) > _LARGEST_SHORT:
+            return None
+        costs = [
+            side.n_marked(feature) * other.shape[0] * _MIXED_COST
+            for (side, feature), other in zip(sides, (self._y, self._x), strict=True)
+        ]
+        if min(costs) > self._cost_of_split or not self._is_short(first, second):
+            return None
+        flipped = costs[1] < costs[0]
+        (thin, of_thin), (full, of_full) = sides[::-1] if flipped else sides
+        total = thin.thinned(of_thin, np.uint16).T @ full.dense(of_full, np.uint16)
+        return (total.T if flipped else total).astype(float, order="C")
+
+    def _is_short(self, first: Feature, second: Feature) -> bool:
+        """Tell whether 16 bits hold every sum: a row's total times the other's largest."""
+        assert self._by_column
+        a, b = map(Cells.largest, self._by_column, (first, second))
+        table, feature = (self._x, first) if a >= b else (self._y, second)
+        if np.diff(table.indptr).max() * a * b <= _LARGEST_SHORT:
+            return True
+        values = table.data if feature is beyond_twice else feature(table.data)
+        totals = np.add.reduceat(values, np.unique(table.indptr)[:-1], dtype=float)
+        return bool(totals.max() * min(a, b) <= _LARGEST_SHORT)
+
+    def _both(self, function: Callable[[Any], Any]) -> tuple[Any, Any]:
         x = function(self._x)
         return x, x if self._x is self._y else function(self._y)
 
@@ -54,51 +103,32 @@ class Products:
         return self.pairs_holding > _COMMON * self._x.shape[0] * self._y.shape[0]
 
     @cached_property
-    def _common(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        return self.columns(np.flatnonzero(self._is_common))
+    def _cost_of_split(self) -> float:
+        common = self._is_common.sum() * self._x.shape[0] * self._y.shape[0]
+        return float(common + _SPARSE_COST * self.pairs_holding[~self._is_common].sum())
 
     @cached_property
-    def _rare(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+    def _common(self) -> tuple[Cells, Cells]:
+        chosen = np.flatnonzero(self._is_common)
+        return self._both(lambda part: Cells(part[:, chosen]))
+
+    @cached_property
+    def _rare(self) -> tuple[Cells, Cells]:
         x, y = self.columns(np.flatnonzero(~self._is_common & (self.pairs_holding > 0)))
-        return x, y.T.tocsr()
+        return Cells(x), Cells(y.T.tocsr())
 
     def _common_sum(self, first: Feature, second: Feature) -> Array:
         x, y = self._common
-        same = x is y and first is second  # BLAS then does half the work
-        left = first(x.data)
-        right = left if same else second(y.data)
 
         def product(dtype: type) -> Array:
-            dense = with_values(x, left.astype(dtype, copy=False)).toarray()
-            if same:
-                return dense @ dense.T
-            return dense @ with_values(y, right.astype(dtype, copy=False)).toarray().T
+            left = x.dense(first, dtype)
+            same = x is y and first is second  # BLAS then does half the work
+            return left @ (left if same else y.dense(second, dtype)).T
 
         # With whole terms, none negative, no partial sum exceeds the total. So a total
         # below 2**24 proves that single precision was exact.
-        if _fits_single(left) and (same or _fits_single(right)):
+        if max(x.largest(first), y.largest(second)) < _EXACT_IN_SINGLE:
             total = product(np.float32)
             if total.max() < _EXACT_IN_SINGLE:
                 return total
         return product(np.float64)
-
-
-def _fits_single(values: Array) -> bool:
-    return is_whole(values) and values.max(initial=0) < _EXACT_IN_SINGLE
-
-
-def with_values(
-    matrix: sparse.csr_array, values: Array, copy: bool = False
-) -> sparse.csr_array:
-    """Put other values where the matrix stores its own."""
-    return sparse.csr_array(
-        (values, matrix.indices, matrix.indptr), matrix.shape, copy=copy
-    )
-
-
-def _mapped(matrix: sparse.csr_array, feature: Feature) -> sparse.csr_array:
-    mapped = with_values(
-        matrix, feature(matrix.data).astype(float, copy=False), copy=True
-    )
-    mapped.eliminate_zeros()
-    return mapped

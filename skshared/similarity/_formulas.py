@@ -23,10 +23,11 @@ def index_of_richness(index: Index, s1: Array, s2: Array, s12: Array) -> Array:
 def shared_fractions(pairs: Pairs, adjusted: bool) -> tuple[Array, Array]:
     """Return U and V; if adjusted, by equations (1) and (2)."""
     total1, total2 = pairs.sum_each(count)
+    # These come first, since a matrix then has less left to sum.
+    missed = missed_abundances(pairs) if adjusted else None
     shared1, shared2 = both_ways(pairs, count, present)
-    if adjusted:
-        missed1, missed2 = missed_abundances(pairs)
-        shared1, shared2 = shared1 + missed1, shared2 + missed2
+    if missed:
+        shared1, shared2 = shared1 + missed[0], shared2 + missed[1]
     return np.minimum(divide(shared1, total1), 1), np.minimum(
         divide(shared2, total2), 1
     )

@@ -16,6 +16,8 @@ from ._n_units import check_frequencies, read_n_units, refuse_n_units
 from ._site import Site
 from ._table import Table, as_table
 
+_LOW_CEILING = 32
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -74,8 +76,16 @@ class Samples:
         return Samples(self.matrix[kept], units)
 
     def tally(self, ceiling: float = np.inf) -> Site:
-        """Return the rows for a one-site formula, merging the counts above ``ceiling``."""
-        return Site.of_rows(self.matrix, self.n_units, ceiling)
+        """Return the rows for a one-site formula; a ``ceiling`` merges whole counts."""
+        if ceiling > _LOW_CEILING or self.n_units is not None:
+            return Site.of_rows(self.matrix, self.n_units, ceiling)
+        # With its count for a column, each species adds 1 to its row's tally.
+        columns = np.minimum(self.matrix.data, ceiling).astype(self.matrix.indptr.dtype)
+        ones = np.ones(len(columns), np.int32)
+        shape = len(self), int(ceiling) + 1
+        tally = sparse.csr_array((ones, columns, self.matrix.indptr), shape).toarray()
+        counts = np.arange(1.0, shape[1])
+        return Site(counts, tally[:, 1:].astype(float), self.sizes(), "abundance")
 
 
 def as_rows(data: Any, name: str) -> Table:

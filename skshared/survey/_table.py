@@ -17,6 +17,7 @@ from ._labels import align, check_species_labels, describe
 
 # Up to here, double precision holds every whole number.
 LARGEST_COUNT = 2**53 - 1
+_CACHED_CELLS = 2**17
 _USE_INCIDENCE = (
     "This method needs raw counts, not proportions, cover or normalised values. For "
     "those, give a table of sampling units by species to an incidence method (Chao2, "
@@ -263,15 +264,24 @@ def _to_sparse(values: Any, table: Table) -> sparse.csr_array:
         return matrix
     if values.flags.f_contiguous and not values.flags.c_contiguous:
         return _to_sparse(values.T, table).T.tocsr()
-    n_rows, n_columns = values.shape
-    flat = values.ravel()
-    stored = np.flatnonzero(flat != 0)
-    starts = np.arange(n_rows + 1) * n_columns
-    indptr = np.searchsorted(stored, starts)
-    index_type = np.int32 if flat.size < 2**31 else np.int64
-    columns = (stored - np.repeat(starts[:-1], np.diff(indptr))).astype(index_type)
+    (n_rows, width), parts = values.shape, []
+    index_type = np.int32 if values.size < 2**31 else np.int64
+    indptr = np.zeros(n_rows + 1, index_type)
+    step = max(1, _CACHED_CELLS // max(1, width))
+    # A few rows at a time, so that their values are still in the cache when picked.
+    for first in range(0, max(n_rows, 1), step):
+        rows = values[first : first + step]
+        flat = rows.ravel()
+        stored = np.flatnonzero(flat != 0)
+        starts = np.arange(len(rows) + 1, dtype=index_type) * width
+        ends = stored.searchsorted(starts)
+        indptr[first + 1 : first + step + 1] = indptr[first] + ends[1:]
+        columns: Array = stored.astype(index_type)
+        columns -= starts[:-1].repeat(ends[1:] - ends[:-1])
+        parts.append((flat.take(stored), columns))
+    data, indices = zip(*parts, strict=True)
     return sparse.csr_array(
-        (flat[stored].astype(float), columns, indptr.astype(index_type)),
+        (np.concatenate(data, dtype=float), np.concatenate(indices), indptr),
         shape=values.shape,
     )
 

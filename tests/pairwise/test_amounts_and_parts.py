@@ -188,7 +188,7 @@ def test_presences_given_to_an_abundance_metric():
     "estimator", [sk.SharedChao1(), sk.SharedACE(n_bootstrap=0)], ids=str
 )
 def test_more_shared_than_a_site_holds_is_counted_as_the_fits_count_it(bci, estimator):
-    plots = pd.DataFrame(bci.droplevel(1).loc[[14, 26, 1, 6, 9, 3]])
+    plots = pd.DataFrame(bci.droplevel(1).loc[[14, 26, 1, 6, 47, 3]])
     n_warned = sum(
         "to hold" in str(estimator.fit(plots.iloc[i], plots.iloc[j]).warnings_)
         for i in range(6)

@@ -39,10 +39,14 @@ def by_fitting(estimator, x, y, units=None):
     )
 
 
-@pytest.fixture(params=[0, 0.2, 2], ids=["all dense", "mixed", "all sparse"])
+@pytest.fixture(
+    params=[0, 0.2, 2, 1e6], ids=["dense", "split", "sparse", "sparse by dense"]
+)
 def small_blocks(request, monkeypatch):
     monkeypatch.setattr(_matrix, "BLOCK_ROWS", 3)
     monkeypatch.setattr(_products, "_COMMON", request.param)
+    if request.param > 2:  # the other route, wherever it is exact
+        monkeypatch.setattr(_products, "_SPARSE_COST", 1e12)
     monkeypatch.setattr(_blocks, "_SLAB_BYTES", 100)
 
 
@@ -72,7 +76,7 @@ class TestEntriesEqualFits:
         )
 
     @pytest.mark.parametrize("metric", ["chao_jaccard", "bray_curtis", "morisita"])
-    @pytest.mark.parametrize("scale", [999, 100_001, 30_000_001])
+    @pytest.mark.parametrize("scale", [99, 999, 100_001, 30_000_001])
     def test_deep_samples_lose_nothing_to_single_precision(self, metric, scale):
         deep = np.where(TABLE > 2, TABLE * scale, TABLE)
         expected = by_fitting(resolve(metric, "metric"), deep, deep)
