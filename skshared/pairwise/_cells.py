@@ -10,6 +10,9 @@ from scipy import sparse
 from .._utils._arrays import Array
 from ..survey._pairs import Feature, count, once, present, twice
 
+# Each type holds every whole number below this.
+EXACT_BELOW: dict[type, int] = {np.uint16: 2**16, np.float32: 2**24, np.float64: 2**53}
+
 
 def is_whole(values: Array) -> bool:
     """Tell whether all values are whole numbers, none of them negative."""
@@ -36,6 +39,10 @@ class RareWeights:
 
     def __call__(self, x: Array) -> Array:
         return once(x) + np.min_scalar_type(self.base).type(self.base) * twice(x)
+
+
+def _only_compares(feature: Feature) -> bool:
+    return feature in (present, once, twice) or isinstance(feature, RareWeights)
 
 
 class Cells:
@@ -87,13 +94,9 @@ class Cells:
         """Return a feature as a dense table, of a type that holds it exactly."""
 
         def make() -> Array:
-            compares = feature in (present, once, twice) or isinstance(
-                feature, RareWeights
-            )
-            if (
-                compares and self.largest(count) < 2**16
-            ):  # quicker than scattering again
-                return feature(self.dense(count, np.uint16)).astype(dtype)
+            if _only_compares(feature) and self.largest(count) < EXACT_BELOW[dtype]:
+                # Quicker than scattering the stored values again.
+                return feature(self.dense(count, dtype)).astype(dtype)
             values: Array = self.values(feature).astype(dtype, copy=False)
             return with_values(self.matrix, values).toarray()
 

@@ -14,12 +14,12 @@ from scipy import sparse
 
 from .._utils._arrays import Array
 from ..survey._pairs import Feature
-from ._cells import Cells, beyond_twice
+from ._cells import EXACT_BELOW, Cells, beyond_twice
 
 # A column goes to BLAS if at least this share of the block's pairs both hold it.
 _COMMON = 0.005
-_EXACT_IN_SINGLE = 2**24
-_LARGEST_SHORT = 2**16 - 1
+_EXACT_IN_SINGLE = EXACT_BELOW[np.float32]
+_LARGEST_SHORT = EXACT_BELOW[np.uint16] - 1
 # Measured costs, in multiplications by single-threaded BLAS: of one in a sparse product,
 # and of one of a sparse by a dense side; and, to begin that second route, of a stored
 # value, of a dense cell, and of the calls themselves.

@@ -30,11 +30,17 @@ class Samples:
         return int(self.matrix.shape[0])
 
     def __getitem__(self, rows: slice) -> "Samples":
-        if len(range(len(self))[rows]) == len(self):
+        first, last, _ = rows.indices(len(self))
+        if last - first == len(self):
             return self
-        return Samples(
-            self.matrix[rows], None if self.n_units is None else self.n_units[rows]
+        # Neighbouring rows are stored together, so no search is needed.
+        indptr = self.matrix.indptr[first : last + 1]
+        cells = slice(indptr[0], indptr[-1])
+        matrix = sparse.csr_array(
+            (self.matrix.data[cells], self.matrix.indices[cells], indptr - indptr[0]),
+            (last - first, self.matrix.shape[1]),
         )
+        return Samples(matrix, None if self.n_units is None else self.n_units[rows])
 
     def row_sums(self, values: Array) -> Array:
         """Sum, row by row, values that stand where the stored counts do."""

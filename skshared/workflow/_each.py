@@ -16,12 +16,13 @@ from .._utils._sklearn import N_JOBS, check_arguments
 from ..base._catalogue import resolve
 from ..base._method import RESULT_COLUMNS
 from ..base._one_site import OneSiteEstimator
+from ..richness._base import OneSiteRichness
 from ..survey._groups import read_labelled, sum_rows
 from ..survey._samples import Samples, as_rows, empty_row_notes, row_labels, row_units
 from ..survey._sites import Sites
 from ..survey._survey import Survey
 from ..survey._table import Table, align_tables
-from ._rows import delta_errors, doubt_notes, has_row_errors, row_doubts, tally_for
+from ._rows import delta_errors, doubt_notes, row_doubts, runs_at_once, tally_for
 
 _FITS_PER_TASK = 8
 _Columns = dict[str, Any]
@@ -40,7 +41,8 @@ def estimate_each(
 
     Each row holds what the estimator gives when fitted to that sample alone. Richness
     with its default interval is computed for all samples at once, and so is any
-    estimator with ``n_bootstrap=0``. A bootstrap runs sample by sample.
+    estimator with ``n_bootstrap=0``. A bootstrap runs sample by sample, as do
+    ``groups``, ``singletons="estimated"`` and ``sampling_fraction``.
 
     Parameters
     ----------
@@ -62,7 +64,7 @@ def estimate_each(
     DataFrame
         Indexed like ``X``, or by group; a list of estimators adds the level
         ``method``. The columns are ``observed, estimate, se, ci_low, ci_high``; the
-        sample's ``size`` (individuals, or units for incidence data) and ``coverage``;
+        uncorrected sample's ``size`` (individuals, or else units) and ``coverage``;
         and ``confidence_level, se_method, data_type, warnings, lower_bound, interval``.
         An empty sample has 0 species observed and no estimate.
 
@@ -177,10 +179,9 @@ def _estimate(
     filled = ~samples.empty()
     labels = row_labels(rows.pooled)[filled]
     columns: _Columns = {}
-    at_once = has_row_errors(method) or getattr(method, "n_bootstrap", None) == 0
     notes: list[Warning] = []
     if filled.any():
-        if at_once and rows.members is None:
+        if runs_at_once(method) and rows.members is None:
             columns, notes = _all_at_once(method, samples, labels)
         else:
             sites = rows.sites(samples, method.data_type)
@@ -223,7 +224,7 @@ def _all_at_once(
     }
     if site.data_type == "abundance":
         columns["coverage"] = site.coverage()
-    if has_row_errors(method):
+    if isinstance(method, OneSiteRichness):
         errors = delta_errors(method, site, observed, estimate)
         columns |= dict(zip(RESULT_COLUMNS[2:], errors, strict=True))
         columns |= {

@@ -38,13 +38,15 @@ def tally_for(estimators: list[OneSiteEstimator], samples: Samples) -> Site:
     return samples.filled().tally(largest + 1)
 
 
-def has_row_errors(estimator: OneSiteEstimator) -> bool:
-    """Tell whether `delta_errors` gives what a fit to pooled counts would."""
-    return (
-        isinstance(estimator, OneSiteRichness)
-        and estimator.interval == "lognormal"
-        and estimator.resample != "units"
-    )
+def runs_at_once(estimator: OneSiteEstimator) -> bool:
+    """Tell whether this module gives all that a fit to pooled counts would."""
+    # These two change the interval and the warnings, and a fraction can differ by row.
+    plain = getattr(estimator, "singletons", "observed") == "observed"
+    if not plain or getattr(estimator, "sampling_fraction", None) is not None:
+        return False
+    if isinstance(estimator, OneSiteRichness):
+        return estimator.interval == "lognormal" and estimator.resample != "units"
+    return getattr(estimator, "n_bootstrap", None) == 0
 
 
 def delta_errors(

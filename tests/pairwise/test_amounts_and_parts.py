@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import jensenshannon, pdist, squareform
 
 import skshared as sk
 from skshared._utils._advice import message_of
@@ -39,7 +39,11 @@ def test_amounts_against_scipy_and_the_definitions(scale):
         u, v = x[y > 0].sum() / x.sum(), y[x > 0].sum() / y.sum()
         return 1 - 2 * u * v / (u + v)
 
+    def jensen_shannon(x, y):
+        return jensenshannon(x, y, base=2) ** 2
+
     for metric, definition in [
+        (sk.Horn(adjusted=False), jensen_shannon),
         ("bray_curtis", "braycurtis"),
         ("morisita_horn", horn),
         ("abundance_sorensen", abundance_sorensen),
@@ -62,7 +66,9 @@ def test_amounts_are_pooled_by_group():
 
 
 @pytest.mark.parametrize(
-    "metric", ["chao_jaccard", "morisita", sk.ClassicSimilarity(adjusted=True)], ids=str
+    "metric",
+    ["chao_jaccard", "morisita", "horn", sk.ClassicSimilarity(adjusted=True)],
+    ids=str,
 )
 def test_metrics_that_need_singletons_name_one_that_does_not(metric):
     with pytest.raises(ValueError, match="not a whole number") as refusal:

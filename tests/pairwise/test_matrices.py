@@ -28,6 +28,7 @@ pytestmark = thin_data_allowed
 
 TABLE = simulated_table(7, 300, 400)
 METRICS = names_of(sk.base.SimilarityIndex)
+OF_LOGARITHMS = ["horn", "empirical_horn", "multi_site_similarity"]
 DISSIMILARITIES = [metric for metric in METRICS if not metric.endswith("kulczynski")]
 
 
@@ -52,7 +53,13 @@ def small_blocks(request, monkeypatch):
 
 @pytest.mark.usefixtures("small_blocks")
 class TestEntriesEqualFits:
-    @pytest.mark.parametrize("metric", METRICS)
+    @pytest.mark.parametrize("metric", OF_LOGARITHMS)
+    def test_similarity_whose_sums_depend_on_their_order(self, metric):
+        expected = by_fitting(resolve(metric, "metric"), TABLE, TABLE)
+        found = sk.pairwise_similarity(TABLE, metric=metric)
+        assert found == pytest.approx(expected, rel=1e-12)
+
+    @pytest.mark.parametrize("metric", [m for m in METRICS if m not in OF_LOGARITHMS])
     def test_similarity(self, metric):
         expected = by_fitting(resolve(metric, "metric"), TABLE, TABLE)
         assert np.array_equal(sk.pairwise_similarity(TABLE, metric=metric), expected)

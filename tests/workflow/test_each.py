@@ -28,6 +28,7 @@ INDEX = pd.MultiIndex.from_arrays([list("xyxyxy"), range(6)], names=["soil", "co
 FRAME = pd.DataFrame(TABLE, INDEX).add_prefix("otu")
 AT_ONCE = [
     *ONE_SITE,
+    sk.ACE(variant="highly_heterogeneous"),
     sk.ACE(cutoff=100, confidence_level=0.8),
     sk.HillNumber(q=0, size=20, n_bootstrap=0),
     sk.HillNumber(q=2, coverage=0.8, n_bootstrap=0),
@@ -36,6 +37,8 @@ AT_ONCE = [
 ]
 ONE_BY_ONE = [
     sk.Chao1(interval="calibrated"),
+    sk.Chao1(sampling_fraction=0.4),
+    sk.ACE(singletons="estimated"),
     sk.HillNumber(size=300, n_bootstrap=20),
     sk.Coverage(n_bootstrap=20),
 ]
@@ -47,8 +50,9 @@ def assert_row_is_fit(row, fitted):
     assert found == pytest.approx(numbers(fitted), rel=1e-9, abs=1e-6, nan_ok=True)
     summary = fitted.summary().iloc[0]
     assert row[FACTS].tolist() == summary[FACTS].tolist()
-    assert row["size"] == fitted.sample_sizes_[0]
-    assert row["coverage"] == pytest.approx(fitted._sites.site().coverage())
+    if getattr(fitted, "singletons", "") != "estimated":  # which changes the fit's own
+        assert row["size"] == fitted.sample_sizes_[0]
+        assert row["coverage"] == pytest.approx(fitted._sites.site().coverage())
     assert bool(row["warnings"]) == bool(fitted.warnings_)
 
 
@@ -92,6 +96,13 @@ def test_a_groups_rows_are_its_units(estimator, units):
     for name, row in found.iterrows():
         own = None if units is None else units[groups == name]
         assert_row_is_fit(row, clone(estimator).fit(table[groups == name], units=own))
+
+
+def test_sampling_fractions_are_matched_by_label():
+    frame = pd.DataFrame(TABLE[:2], index=["a", "b"])
+    found = sk.estimate_each(sk.Chao1(sampling_fraction={"b": 1, "a": 0}), frame)
+    expected = [sk.Chao1().fit(TABLE[0]).estimate_, (TABLE[1] > 0).sum()]
+    assert found["estimate"].tolist() == pytest.approx(expected)
 
 
 def test_the_index_is_kept_and_a_list_adds_a_level():
