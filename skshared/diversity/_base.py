@@ -11,6 +11,7 @@ from ..base._one_site import OneSiteIndex
 from ..richness._singletons import CorrectsSingletons
 from ..survey._sites import Sites
 from ..uncertainty._assemblage import resurvey
+from ._limits import allow_for_rare, pooled_limits, with_one_more
 
 # Beyond this the commonest species is all that counts, and powers overflow.
 ORDER = Interval(Real, 0, 100, closed="both")
@@ -30,7 +31,12 @@ class StandardisedIndex(CorrectsSingletons, OneSiteIndex):
         return self._of_sites(resurvey(sites, rng, size))[:, None]
 
     def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
-        return self._normal_interval()
+        limits = pooled_limits(self._sites, self.estimate_, self.se_, self._level)
+        return self._allow_for_rare(limits)
+
+    def _allow_for_rare(self, limits: tuple[Any, Any]) -> tuple[Any, Any]:
+        (one_more,) = self._of_sites(with_one_more(self._sites))
+        return allow_for_rare(self.estimate_, limits, one_more, self._level)
 
 
 def as_surveyed(assemblage: Sites, sample: Sites) -> Sites:

@@ -74,7 +74,8 @@ class Coverage(StandardisedIndex):
         return thin_notes(sites, size >= sites.sizes[0]) + far_notes(sites, size)
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        return jackknife.interval(self._level, 0 if self.size is None else 1)
+        limits = jackknife.interval(self._level, 0 if self.size is None else 1)
+        return self._allow_for_rare(limits)
 
 
 register("coverage", Coverage())

@@ -21,7 +21,7 @@ from ..richness._singletons import CorrectsSingletons
 from ..survey._sites import Sites
 from ..uncertainty._units import uses_units
 from ._base import ORDER, SIZE
-from ._curve_points import Band, Points, curve_sizes, kind_of, unit_band
+from ._curve_points import Band, Points, curve_sizes, kind_of
 from ._hill import HillNumber
 from ._notes import FURTHEST_RELIABLE, curve_notes, merged_notes
 from ._sizes import coverage_at
@@ -265,7 +265,7 @@ class DiversityCurve(CorrectsSingletons):
             units = own.jackknife() if uses_units(own.site, self.resample) else None
             draws.append((units or own).draw)
             bands.append(
-                unit_band(units, self.confidence_level) if units else own.no_band()
+                own.unit_band(units, self.confidence_level) if units else own.no_band()
             )
         self._set_curves(points, bands)
         draw = partial(_draw_all, draws, self._sites.canonical_order())

@@ -12,9 +12,9 @@ from ..richness._singletons import with_true_singletons
 from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._assemblage import resurvey
-from ..uncertainty._intervals import normal_interval
 from ..uncertainty._units import UnitJackknife
 from ._hill_formulas import empirical, hill_at
+from ._limits import allow_for_rare, pooled_limits, with_one_more
 from ._sizes import coverage_at, size_for
 
 # Standard errors and two limits, each shaped like `Points.estimates`, and their source.
@@ -25,13 +25,6 @@ _KINDS = np.array(["rarefied", "observed", "extrapolated"])
 def kind_of(sizes: Array | float, sample_size: Array | float) -> Array:
     """Say on which side of the sample each size lies."""
     return _KINDS[1 + np.sign(np.round(sizes - sample_size, 6)).astype(int)]
-
-
-def unit_band(jackknife: UnitJackknife, level: float) -> Band:
-    """Return the intervals that `HillNumber` and `Coverage` take from units."""
-    low, high = jackknife.relative_interval(level)
-    low[-1], high[-1] = (limit[-1] for limit in jackknife.interval(level))
-    return jackknife.se(), low, high, UNIT_METHOD
 
 
 def curve_sizes(site: Site, n_points: int, last: float, by_coverage: bool) -> Array:
@@ -102,9 +95,22 @@ class Points:
         return unknown, unknown, unknown, "none"
 
     def pooled_band(self, replicates: Array, level: float) -> Band:
-        """Return the normal band, from the spread of `draw`."""
+        """Return the band from the spread of `draw`."""
         se = replicates.std(axis=0, ddof=1)
-        return se, *normal_interval(self.estimates, se, level), "bootstrap"
+        limits = pooled_limits(self.site, self.estimates, se, level)
+        return se, *self._allow_for_rare(limits, level), "bootstrap"
+
+    def unit_band(self, jackknife: UnitJackknife, level: float) -> Band:
+        """Return the intervals that `HillNumber` and `Coverage` take from units."""
+        low, high = jackknife.relative_interval(level)
+        low[-1], high[-1] = (limit[-1] for limit in jackknife.interval(level))
+        return jackknife.se(), *self._allow_for_rare((low, high), level), UNIT_METHOD
+
+    def _allow_for_rare(
+        self, limits: tuple[Array, Array], level: float
+    ) -> tuple[Array, Array]:
+        (one_more,) = self.of_batch(with_one_more(self.site))
+        return allow_for_rare(self.estimates, limits, one_more, level)
 
     def rows(self, band: Band) -> pd.DataFrame:
         """Lay out the curves, one row for each order and point."""

@@ -10,6 +10,7 @@ from ..base._catalogue import register
 from ..base._scalar import ScalarEstimator
 from ..survey._site import Site
 from ..survey._sites import Sites
+from ..uncertainty._units import UnitJackknife
 from ._base import COVERAGE, ORDER, StandardisedIndex, label_with_order
 from ._hill_formulas import asymptotic, empirical, hill_at
 from ._notes import reach_notes, thin_notes
@@ -97,6 +98,8 @@ class HillNumber(StandardisedIndex):
         return empirical(self._corrected(site), self.q)
 
     def _range(self) -> tuple[float, float]:
+        if self._is_asymptotic() and self.q == 0 and self.singletons == "observed":
+            return self.observed_, np.inf
         # A few sampling units may well hold no species at all.
         return int(self.data_type == "abundance" or self._is_asymptotic()), np.inf
 
@@ -122,8 +125,12 @@ class HillNumber(StandardisedIndex):
         return base._replicates(self, sites, rng, size)
 
     def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
-        base = ScalarEstimator if self._is_asymptotic() else StandardisedIndex
-        return base._pooled_interval(self, replicates)
+        if not self._is_asymptotic():
+            return super()._pooled_interval(replicates)
+        return self._allow_for_rare(ScalarEstimator._pooled_interval(self, replicates))
+
+    def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
+        return self._allow_for_rare(super()._unit_interval(jackknife))
 
 
 register("shannon", HillNumber(q=1))

@@ -183,17 +183,22 @@ class Mixture:
         )
         return divide(len(seen) * pooled, _total(map(chao, seen, f1, f2)), len(seen))
 
-    def simpson_beta(self, incidence: bool) -> Array:
-        """Return beta of order 2 from unbiased sums of squares, if any count repeats."""
-        sums = self.sums
-        divisors = sums.each(count) if self.weights == "equal" else sums.sizes()
-        matches = sums.each(_matches)
-        if self.weights == "equal" or incidence:
+    def simpson_beta(self, incidence: bool, as_counts: bool) -> Array:
+        """Return beta of order 2 from unbiased sums of squares, if any count repeats.
+
+        SpadeR takes relative incidence frequencies ``as_counts``, which biases them.
+        """
+        sums, equal = self.sums, self.weights == "equal"
+        totals, matches = sums.each(count), sums.each(_matches)
+        divisors = totals if equal else sums.sizes()
+        if equal or incidence:
+            draws = totals if equal and as_counts else sums.sizes()
             own = _total(
-                divide(m, _matches(d)) for m, d in zip(matches, divisors, strict=True)
+                divide(m * n, (n - 1) * d**2)
+                for m, n, d in zip(matches, draws, divisors, strict=True)
             )
             cross = sums.products([divide(1, d) for d in divisors])
         else:
-            own, cross = _total(matches), sums.products([np.ones(())] * len(divisors))
-        beta = divide(len(divisors) * own, own + cross)
+            own, cross = _total(matches), sums.products([np.ones(())] * len(totals))
+        beta = divide(len(totals) * own, own + cross)
         return beta if own.all() else np.where(own > 0, beta, self.beta(2))

@@ -66,6 +66,12 @@ def test_bands_hold_the_truth(sampling):
     assert held["held"].mean() >= promised
 
 
+def test_a_survey_without_rare_species_still_allows_for_some():
+    # The score limit of a Poisson count of 0 is the square of the normal quantile.
+    fitted = sk.HillNumber(q=0, size=600, n_bootstrap=20).fit([300, 200, 100])
+    assert fitted.ci_ == pytest.approx((3, 3 + 1.959964**2), rel=2e-3)
+
+
 def test_the_studys_truth_is_the_expectation_of_independent_draws():
     shares, m = np.array([0.6, 0.3, 0.09, 0.01]), 25
     truth = study.Sites.from_counts(shares[None], ["truth"])

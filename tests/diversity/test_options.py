@@ -189,3 +189,17 @@ def test_the_workflows_give_the_fits(lep):
     assert swept["estimate"].tolist() == pytest.approx(
         [1.397504385, 1.511127901], rel=1e-5
     )
+
+
+@each(
+    [
+        *CORRECTING,
+        sk.Chao1(sampling_fraction=0.3),
+        sk.ACE(variant="highly_heterogeneous"),
+    ]
+)
+def test_each_row_of_a_table_gets_its_fit(estimator):
+    table = np.stack([READS, READS[::-1] + (np.arange(len(READS)) % 5 == 0)])
+    rows = sk.estimate_each(estimator, table)[["observed", "estimate", "se"]]
+    fits = [numbers(fit(estimator, row))[:3] for row in table]
+    assert rows.to_numpy() == pytest.approx(np.array(fits))

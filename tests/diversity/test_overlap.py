@@ -185,3 +185,13 @@ def test_what_is_not_defined_is_refused_with_the_way_out(lep):
         beta.fit(units, units[:3])
     with pytest.raises(ValueError, match="needs a table"):
         beta.fit([1, 2], [2, 2], n_units=4)
+
+
+def test_the_interval_of_order_2_allows_for_the_bias_of_incidence_frequencies():
+    chances = np.random.default_rng(0).beta(2, 2, (3, 300))
+    design = sk.datasets.Design(chances, data_type="incidence")
+    method = sk.MultiSiteSimilarity(q=2, data_type="incidence", n_bootstrap=20)
+    result = sk.simulate(method, design, 8, n_trials=20).iloc[0]
+    assert result["truth"] == pytest.approx(literal.overlap(chances, 2, "local"))
+    assert result["bias"] > 3 * result["sd"]
+    assert result["coverage"] >= 0.85

@@ -1,0 +1,41 @@
+"""Confidence limits at a stated size or coverage, for one point or for a curve."""
+
+from typing import Any
+
+import numpy as np
+
+from .._utils._arrays import Array
+from ..survey._sites import Sites
+from ..uncertainty._intervals import normal_interval, normal_quantile
+
+
+def with_one_more(site: Sites) -> Sites:
+    """Return a batch of one: the site's sample, with one more singleton."""
+    counts = np.append(site.counts(), 1)
+    return site.batch(counts[None, None], site.sizes[:, None])
+
+
+def pooled_limits(
+    site: Sites, estimate: Any, se: Any, level: float
+) -> tuple[Array, Array]:
+    """Return normal limits, given the error from resampling pooled counts."""
+    n = site.sizes[0]
+    if site.data_type == "incidence" and n > 1:
+        se = se * np.sqrt(n / (n - 1))  # frequencies taken as chances vary too little
+    return normal_interval(estimate, se, level, lowest=-np.inf)
+
+
+def allow_for_rare(
+    estimate: Any, limits: tuple[Any, Any], one_more: Any, level: float
+) -> tuple[Array, Array]:
+    """Lengthen the side towards ``one_more``, the estimate with another singleton.
+
+    A survey that found few rare species by chance also finds a small error. This is
+    the score limit of a Poisson count, which does not shrink with the count.
+    """
+    low, high = limits
+    shift = normal_quantile(level) ** 2 * (one_more - estimate) / 2
+    return (
+        np.where(shift < 0, estimate + shift - np.hypot(estimate - low, shift), low),
+        np.where(shift > 0, estimate + shift + np.hypot(high - estimate, shift), high),
+    )
