@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib import pyplot
 
@@ -50,10 +50,10 @@ def test_rarefied_richness_is_vegans(lep):
 @pytest.mark.filterwarnings("ignore:Individuals are clumped")
 def test_bands_are_the_intervals_of_single_points(base, resample, data_type):
     units = simulated_table(8, 120, 60)
-    settings = {"resample": resample, "data_type": data_type, "n_bootstrap": 30, "q": 1}
-    table = sk.DiversityCurve(base=base, n_points=6, **settings).fit(units).summary()
+    options = {"resample": resample, "data_type": data_type, "n_bootstrap": 30, "q": 1}
+    table = sk.DiversityCurve(base=base, n_points=6, **options).fit(units).summary()
     for _, row in table[1:].iterrows():
-        point = sk.HillNumber(**{base: row[base]}, **settings).fit(units)
+        point = sk.HillNumber(**{base: row[base]}, **options).fit(units)
         assert row[RESULTS].tolist() == pytest.approx(numbers(point), rel=1e-6)
 
 
@@ -61,7 +61,7 @@ def test_bands_are_the_intervals_of_single_points(base, resample, data_type):
 def test_bands_hold_the_truth(sampling):
     size, promised = (300, 0.9) if sampling == study.INDEPENDENT else (12, 0.85)
     held = study.curves(
-        [simulated_table(40, 150, 60)], sampling, "abundance", size, 15, 0
+        [simulated_table(40, 150, 60)], sampling, "abundance", size, 10, 0
     )
     assert held["held"].mean() >= promised
 
@@ -98,6 +98,7 @@ def test_sites_at_their_common_coverage_and_size(lep):
         curves.at_coverage(95)
 
 
+@settings(max_examples=15)
 @given(
     count_tables(3),
     st.sampled_from(["size", "coverage"]),

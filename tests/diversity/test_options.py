@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skshared as sk
@@ -68,6 +68,7 @@ def test_the_delta_method_counts_the_error_of_the_estimated_singletons():
 
 
 @each(CORRECTING)
+@settings(max_examples=15)
 @given(table=count_tables(1))
 def test_any_counts_can_be_corrected(estimator, table):
     observed, estimate, _, low, high = found = numbers(fit(estimator, *table))

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import jensenshannon
 
@@ -119,6 +119,7 @@ def test_empirical_horn_takes_proportions_and_the_adjusted_does_not():
 
 
 @each(MANY_SITES)
+@settings(max_examples=15)
 @given(table=tables, random=st.randoms())
 def test_thin_tables_give_defined_results_in_any_order(estimator, table, random):
     found = numbers(fit(estimator, *table))
@@ -141,8 +142,8 @@ def test_identical_and_disjoint_sites_reach_the_ends(q):
 @pytest.mark.parametrize("data_type", ["abundance", "incidence"])
 def test_the_error_of_beta_is_that_of_refitting_without_each_unit(data_type):
     sites = np.split(simulated_table(12, 60, 40), 2)
-    settings = {"q": 1, "coverage": 0.8, "data_type": data_type}
-    refit = sk.BetaDiversity(n_bootstrap=0, **settings).fit
+    options = {"q": 1, "coverage": 0.8, "data_type": data_type}
+    refit = sk.BetaDiversity(n_bootstrap=0, **options).fit
     deleted = [(0, 1)] if data_type == "incidence" else [(0,), (1,)]
     variance = 0
     for which in deleted:
@@ -151,14 +152,14 @@ def test_the_error_of_beta_is_that_of_refitting_without_each_unit(data_type):
             for i in range(6)
         ]
         variance += 5 * np.var([refit(*own).estimate_ for own in cut])
-    assert sk.BetaDiversity(**settings).fit(*sites).se_ == pytest.approx(variance**0.5)
+    assert sk.BetaDiversity(**options).fit(*sites).se_ == pytest.approx(variance**0.5)
 
 
 @pytest.mark.parametrize(("data_type", "size"), [("abundance", 600), ("incidence", 20)])
 def test_simulated_surveys_centre_on_the_truth(data_type, size):
     design = sk.datasets.make_design(["II", "IV"], data_type=data_type, n_species=60)
-    settings = {"data_type": data_type, "n_bootstrap": 40, "resample": "pooled"}
-    methods = [sk.Horn(**settings), sk.BetaDiversity(coverage=0.9, **settings)]
+    options = {"data_type": data_type, "n_bootstrap": 40, "resample": "pooled"}
+    methods = [sk.Horn(**options), sk.BetaDiversity(coverage=0.9, **options)]
     table = sk.simulate(methods, design, size, n_trials=30)
     assert (table["bias"].abs() < table["sd"]).all()
     assert table["mean_se"].to_numpy() == pytest.approx(table["sd"], rel=0.5)

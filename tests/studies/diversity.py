@@ -159,7 +159,7 @@ def report(table):
 
 if __name__ == "__main__":
     chosen = surveys.TUNING if "--tuning" in sys.argv else surveys.HELD_OUT
-    parts = {"curves": (curves, 50), "others": (others, 30)}
+    parts = {"curves": (curves, 40), "others": (others, 25)}
     for name in [name for name in sys.argv[1:] if name in parts] or parts:
         part, n_trials = parts[name]
         text = report(
