@@ -275,9 +275,9 @@ class SharedChao2(SharedBound):
     Examples
     --------
     >>> from skshared import SharedChao2
-    >>> wood, field = [1, 1, 2, 2, 5, 0], [1, 3, 2, 1, 4, 2]
+    >>> wood, field = [1, 1, 2, 4, 5, 1, 0, 0], [3, 4, 1, 2, 6, 0, 1, 1]
     >>> round(SharedChao2().fit(wood, field, n_units=(6, 8)).estimate_, 2)
-    7.77
+    5.42
     """
 
     data_type = "incidence"
