@@ -104,8 +104,15 @@ class SimilarityIndex(PairEstimator):
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
         # A survey that missed a few crowded units is low and looks precise. On the log
         # scale, its interval reaches further up than down.
-        limits = jackknife.relative_interval(self._level, self._bias_reach)
-        return self._never_certain(*limits)
+        arguments = self._level, self._bias_reach, self._other_centres()
+        low, high = jackknife.relative_interval(*arguments)
+        if self._compares_totals:  # a crowded unit can then lower the index too
+            low = jackknife.interval(*arguments)[0]
+        return self._never_certain(low, high)
+
+    def _other_centres(self) -> list[float]:
+        """Return values that the truth may be near, which no deletion of a unit shows."""
+        return []
 
     def _pooled_interval(self, replicates: Array | None) -> tuple[Any, Any]:
         return self._never_certain(*super()._pooled_interval(replicates))

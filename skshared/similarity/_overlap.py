@@ -64,12 +64,8 @@ class OverlapIndex(PublishedIndex):
         return self._up_to_full(*super()._pooled_interval(replicates), self._sites)
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        return self._up_to_full(
-            *self._unit_limits(jackknife), self._sites.as_incidence()
-        )
-
-    def _unit_limits(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        return super()._unit_interval(jackknife)
+        limits = super()._unit_interval(jackknife)
+        return self._up_to_full(*limits, self._sites.as_incidence())
 
     def _up_to_full(self, low: Any, high: Any, sites: Sites) -> tuple[Any, Any]:
         """Keep full overlap inside the interval for as long as the data allow it."""
@@ -217,16 +213,8 @@ class ClassicSimilarity(OverlapIndex):
         )
         return super()._diagnose()
 
-    def _unit_limits(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
-        if self.interval == "normal":
-            return super()._unit_limits(jackknife)
-        centres = _calibration.classic_centres(self.index, self._sites.as_incidence())
-        arguments = self._level, self._bias_reach, centres
-        # The upper centre already allows for what the log scale would.
-        return self._never_certain(
-            jackknife.relative_interval(*arguments)[0],
-            jackknife.interval(*arguments)[1],
-        )
+    def _other_centres(self) -> list[float]:
+        return _calibration.classic_centres(self.index, self._sites.as_incidence())
 
     def _limit_draws(
         self, observed: Pairs, resampled: Pairs, rng: np.random.Generator

@@ -85,7 +85,7 @@ def summarise(rows):
 def main():
     jobs = [
         {"survey": survey, "name": name, "n_units": n_units}
-        for survey in surveys.untouched() + surveys.names()
+        for survey in surveys.every_name()
         for name, estimator in ESTIMATORS.items()
         if survey not in surveys.PRESENCE_ONLY
         or "incidence" in name

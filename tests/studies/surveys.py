@@ -109,8 +109,8 @@ HELD_OUT = {
     "Oribatid mites": lambda: _from_r("vegan", "mite"),
     "Namibian ciliates": _ciliates,
 }
-# The similarities' intervals were chosen on both of those sets, and reported on these.
-UNTOUCHED = {
+# The similarities' intervals were chosen on both of those sets, and on these.
+FURTHER = {
     "Panama Canal trees": lambda: _from_r("ade4", "pcw", "$spe"),
     "Fatala estuary fish": lambda: _from_r("ade4", "baran95", "$fau"),
     "River molluscs": lambda: _from_r("ade4", "mollusc", "$fau"),
@@ -118,7 +118,25 @@ UNTOUCHED = {
     "Light-trapped caddisflies": lambda: _from_r("ade4", "trichometeo", "$fau"),
     "Pyrenean birds": lambda: _from_r("ade4", "rpjdl", "$fau"),
 }
-PRESENCE_ONLY = {"Namibian ciliates", "Pyrenean birds"}
+# They are reported on these, which played no part.
+UNTOUCHED = {
+    "Rhone fish": lambda: _from_r("ade4", "ichtyo", "$tab"),
+    "Rain forest seeds": lambda: _from_r("ade4", "julliot", "$tab"),
+    # Stored as log(10 n + 1).
+    "Ditch invertebrates": lambda: _from_r(
+        "vegan", "pyrifos", "; m <- round(expm1(m) / 10)"
+    ),
+    "Global Patterns microbes": lambda: _halves(
+        _read("qiime1_globalpatterns_short.txt.gz")
+    ),
+    "Alpine birds": lambda: _from_r("ade4", "tarentaise", "$ecol"),
+    "Alpine plants": lambda: _from_r("ade4", "aravo", "$spe |> sign()"),
+    "Doubs fish": lambda: _from_r("ade4", "doubs", "$fish |> sign()"),
+}
+PRESENCE_ONLY = {
+    *("Namibian ciliates", "Pyrenean birds"),
+    *("Alpine birds", "Alpine plants", "Doubs fish"),
+}
 
 
 def names():
@@ -126,18 +144,19 @@ def names():
     return [n for n in TUNING | HELD_OUT if n != "Oribatid mites" or peers.has_vegan()]
 
 
-def untouched():
-    """Return those surveys, which need R."""
+def every_name():
+    """Return all the surveys, which needs R."""
     if not (peers.has_vegan() and peers.has_r_package("ade4")):
         raise SystemExit("This study needs R, with the packages vegan and ade4.")
-    return list(UNTOUCHED)
+    return [*UNTOUCHED, *FURTHER, *names()]
 
 
 @cache
 def load(name):
     """Return a survey's two arrays of units by species, with the same columns."""
     first, second = (
-        part.to_numpy(np.int64) for part in (TUNING | HELD_OUT | UNTOUCHED)[name]()
+        part.to_numpy(np.int64)
+        for part in (TUNING | HELD_OUT | FURTHER | UNTOUCHED)[name]()
     )
     seen = first.any(axis=0) | second.any(axis=0)
     return first[:, seen], second[:, seen]
