@@ -13,7 +13,7 @@ from ..base._method import RESULT_COLUMNS, Method
 from ..base._thin import frequency_notes
 from ..richness._bound_formulas import Bound, one_site_bound
 from ..survey._sites import Sites
-from ..uncertainty._intervals import curve_interval, delta_variance
+from ..uncertainty._intervals import curve_interval, delta_variance, difference_interval
 from ..uncertainty._pooled import resample_species
 
 
@@ -45,12 +45,9 @@ def accumulation(
 def difference(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     """Subtract two independent curves, combining their margins on each side."""
     gap = first["estimate"] - second["estimate"]
-    up1, up2 = (curve["ci_high"] - curve["estimate"] for curve in (first, second))
-    down1, down2 = (curve["estimate"] - curve["ci_low"] for curve in (first, second))
-    se, low, high = (
-        np.hypot(first["se"], second["se"]),
-        gap - np.hypot(down1, up2),
-        gap + np.hypot(up1, down2),
+    se = np.hypot(first["se"], second["se"])
+    low, high = difference_interval(
+        *((c["estimate"], c["ci_low"], c["ci_high"]) for c in (first, second))
     )
     return pd.concat([gap, gap, se, low, high], axis=1, keys=RESULT_COLUMNS)
 

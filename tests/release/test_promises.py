@@ -62,6 +62,10 @@ def test_tables_keep_their_rows_columns_and_numbers():
         assert today["rows"] == released["rows"]
         assert today["columns"][: len(released["columns"])] == released["columns"]
         for column, numbers in released["numbers"].items():
+            if (name, column) == ("simulate", "width"):
+                # A correction: Chao-Jaccard now reaches 1 where the data allow it.
+                assert today["numbers"][column].pop() > numbers[-1]
+                numbers = numbers[:-1]
             assert today["numbers"][column] == same(numbers), (name, column)
 
 
