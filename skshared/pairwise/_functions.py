@@ -20,9 +20,9 @@ PAIRWISE_DOCS = {
         metric : str, default="chao_jaccard"
             ``"chao_<index>"`` (adjusted for unseen species), ``"abundance_<index>"``
             (unadjusted), ``"<index>"`` (presence/absence, as in scipy and unlike
-            vegan), "bray_curtis", "morisita_horn" or "morisita". The indices are those
-            of `ChaoSimilarity`. Proportions, cover and biomass suit the unadjusted and
-            presence/absence indices, "bray_curtis" and "morisita_horn".""",
+            vegan), "bray_curtis", "horn", "empirical_horn", "morisita_horn" or
+            "morisita". The indices are those of `ChaoSimilarity`. Proportions, cover
+            and biomass suit all but the Chao indices, "horn" and "morisita".""",
     "depth": """
         depth : int or "min", optional
             Give the index expected when every sample is cut at random to this many

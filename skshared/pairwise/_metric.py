@@ -10,6 +10,7 @@ from .._utils._arrays import Array
 from .._utils._sklearn import DATA_TYPE, POSITIVE_INTEGER, StrOptions, check_arguments
 from ..base._catalogue import for_data_type, names_of, resolve
 from ..base._two_sites import PairEstimator, SimilarityIndex
+from ..diversity._overlap import OverlapIndex as HillOverlap
 from ..richness._base import SharedEstimator
 from ..richness._bounds import SharedChao1
 from ..similarity._bray_curtis import BrayCurtis, abundance_parts
@@ -47,6 +48,14 @@ class Metric:
     part: str | None = None
     depth: Any = None
 
+    def __post_init__(self) -> None:
+        if self.depth is True:  # which would pass for the number 1
+            raise ValueError(
+                "depth is a number of individuals, not a switch. Give one, or "
+                + argument("depth", "min")
+                + "."
+            )
+
     def counts_species(self) -> bool:
         """Tell a number of shared species from an index."""
         return isinstance(self.estimator, SharedEstimator)
@@ -59,7 +68,9 @@ class Metric:
     def follows_depth(self) -> bool:
         """Tell whether samples of one assemblage look unlike if their totals differ."""
         own = self.estimator
-        if isinstance(own, OverlapIndex):
+        if isinstance(own, HillOverlap) and own.weights == "absolute":
+            return True
+        if isinstance(own, OverlapIndex | HillOverlap):
             return not own.adjusted
         return isinstance(own, BrayCurtis)
 
@@ -70,7 +81,9 @@ class Metric:
     def needs_counts(self) -> bool:
         """Tell whether proportions, cover and biomass will not do."""
         own = self.estimator
-        any_amount = self.follows_depth() or isinstance(own, MorisitaHorn)
+        any_amount = isinstance(own, BrayCurtis | MorisitaHorn) or (
+            isinstance(own, OverlapIndex) and not own.adjusted
+        )
         return self.depth is not None or (own._needs_counts() and not any_amount)
 
     def check(self, table: Table) -> None:
@@ -231,10 +244,10 @@ def _check_depth(checked: Metric, given: Any) -> None:
         reason = "incidence data have no individuals to draw"
     elif checked.takes_depth():
         return
-    elif isinstance(own, OverlapIndex) and own.adjusted:
+    elif isinstance(own, OverlapIndex | HillOverlap) and not checked.follows_depth():
         reason = "it allows for depth itself, by estimating what each sample missed"
     elif isinstance(own, MorisitaType):
-        reason = "it follows the commonest species, on which depth has little effect"
+        reason = "it follows the commonest species, which need little depth"
     else:
         reason = "its mean over subsamples has no closed form"
     raise ValueError(

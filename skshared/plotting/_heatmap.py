@@ -80,7 +80,10 @@ def read_square(matrix: Any, way_out: str) -> tuple[pd.Index, Array, Array]:
     square = len(frame) == frame.shape[1]
     if square and set(frame.index) == set(frame.columns) and frame.index.is_unique:
         frame = frame.reindex(columns=frame.index)
-    values = frame.to_numpy(float) if square else np.zeros(0)
+    try:
+        values = frame.to_numpy(float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"matrix must hold only numbers. {way_out}") from error
     if not square or not np.allclose(values, values.T, equal_nan=True):
         raise ValueError(f"matrix must be square and symmetric. {way_out}")
     known = ~np.isnan(values.diagonal())

@@ -87,6 +87,11 @@ def plot_ordination(
 def _read_groups(index: pd.Index, groups: Any) -> tuple[Array, pd.Index]:
     if groups is None:
         return np.zeros(len(index), int), pd.Index([""])
+    if isinstance(groups, str) and groups not in index.names:
+        raise ValueError(
+            f"The matrix has no index level {groups!r}. Put it in the table's index "
+            "before the matrix is made, or give groups one label a row."
+        )
     # Only the rows' labels matter here, so no sample's name is taken for a column's.
     rows = pd.DataFrame(np.zeros((len(index), 0)), index)
     codes, names = read_labelled(rows, "the matrix", groups=groups)[1][0]

@@ -165,9 +165,9 @@ def _read(X: Any, groups: Any, n_units: Any, units: Any) -> _Rows:
         part = matrix[own]
         members.append(sum_rows(part, nested[0][0][own]) if nested else part)
     if all(isinstance(name, tuple) for name in names):
-        titles = groups.columns if isinstance(groups, pd.DataFrame) else groups
+        titles = list(groups.names if isinstance(groups, pd.MultiIndex) else groups)
         named = len(titles) == len(names[0]) and all(isinstance(t, str) for t in titles)
-        names = pd.MultiIndex.from_tuples(names, names=list(titles) if named else None)
+        names = pd.MultiIndex.from_tuples(names, names=titles if named else None)
     pooled = Table(sum_rows(matrix, codes), names, table.species, table.name)
     return _Rows(table, pooled, None, members, units is not None)
 

@@ -148,7 +148,9 @@ def test_other_metrics_have_no_parts():
         sk.pairwise_dissimilarity(TABLE, metric="jaccard", part="both")
 
 
-@pytest.mark.parametrize("metric", ["bray_curtis", "jaccard", "abundance_jaccard"])
+@pytest.mark.parametrize(
+    "metric", ["bray_curtis", "jaccard", "abundance_jaccard", "empirical_horn"]
+)
 def test_uneven_depths_warn_with_both_ways_out(metric):
     message = warned(sk.pairwise_dissimilarity, UNEVEN, metric=metric)
     assert "from 2,000 to 20,000" in message
@@ -167,6 +169,7 @@ def test_uneven_depths_warn_with_both_ways_out(metric):
         (UNEVEN, {"metric": "bray_curtis", "depth": "min"}),
         (UNEVEN, {"metric": "chao_jaccard"}),
         (UNEVEN, {"metric": "morisita_horn"}),
+        (UNEVEN, {"metric": "horn"}),
         (UNEVEN * 0.37, {"metric": "bray_curtis"}),
         (UNEVEN[:3] * [[1], [2], [3]], {"metric": "bray_curtis"}),
         ([[1, 0], [9, 3]], {"metric": "bray_curtis"}),

@@ -185,6 +185,7 @@ def test_workers_and_dask_change_nothing(client, monkeypatch):
         ({"metric": "jaccard", "data_type": "incidence"}, "no individuals"),
         ({"metric": "jaccard", "X": TABLE / 7}, "draws individuals"),
         ({"metric": "bray_curtis", "X": TABLE * 10**6}, "too slow"),
+        ({"metric": "jaccard", "depth": True}, "not a switch"),
         ({"depth": 0}, "'depth' parameter"),
         ({"depth": 2.5}, "'depth' parameter"),
         ({"depth": "max"}, "'depth' parameter"),

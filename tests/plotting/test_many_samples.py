@@ -107,6 +107,8 @@ def test_the_heat_map_names_what_it_shows(container):
         (lambda: plotting.plot_ordination(np.eye(3)), "zero diagonal"),
         (lambda: plotting.plot_ordination(np.zeros((3, 3))), "nothing to ordinate"),
         (lambda: plotting.plot_ordination(1 - np.eye(3), [1, 2]), "2 labels"),
+        (lambda: plotting.plot_ordination(1 - np.eye(3), "soil"), "no index level"),
+        (lambda: plotting.plot_ordination([["a", 0], [0, 0]]), "only numbers"),
     ],
 )
 def test_wrong_input(call, message):
