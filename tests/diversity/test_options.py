@@ -201,6 +201,6 @@ def test_the_workflows_give_the_fits(lep):
 )
 def test_each_row_of_a_table_gets_its_fit(estimator):
     table = np.stack([READS, READS[::-1] + (np.arange(len(READS)) % 5 == 0)])
-    rows = sk.estimate_each(estimator, table)[["observed", "estimate", "se"]]
-    fits = [numbers(fit(estimator, row))[:3] for row in table]
+    rows = sk.estimate_each(estimator, table).iloc[:, :5]
+    fits = [numbers(fit(estimator, row)) for row in table]
     assert rows.to_numpy() == pytest.approx(np.array(fits))
