@@ -41,12 +41,6 @@ class Message(str):
         """Return the arguments named, in order."""
         return [part for part in self.parts if isinstance(part, Argument)]
 
-    def replaced(self, old: str, new: str) -> "Message":
-        """Replace text as `str.replace` does, but keep the arguments."""
-        return Message(
-            *(p if isinstance(p, Argument) else p.replace(old, new) for p in self.parts)
-        )
-
     def worded(self, word: Callable[[Argument], str]) -> str:
         """Return the text with each argument written by ``word``."""
         return "".join(word(p) if isinstance(p, Argument) else p for p in self.parts)

@@ -3,7 +3,7 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import islice
 from pathlib import Path
 from types import FrameType, ModuleType
@@ -109,3 +109,20 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {module.partition('.')[0]}. In your clone of skshared, "
             f'run: python -m pip install ".[{extra}]"'
         ) from error
+
+
+def merged_notes(by_site: Iterable[tuple[Hashable, list[Warning]]]) -> list[Warning]:
+    """Say each thing once, with all the sites that it is true of."""
+    kinds: dict[str, tuple[Warning, dict[Hashable, None]]] = {}
+    for name, notes in by_site:
+        for note in notes:
+            kind = str(note).replace(f"ite {show(name)}", "", 1)
+            kinds.setdefault(kind, (note, {}))[1][name] = None
+    merged = []
+    for note, names in kinds.values():
+        first, *others = names
+        text = message_of(note)
+        if others and show(first) in text:
+            text += f" The same holds for {len(others)} more: {show_some(others, 20)}."
+        merged.append(type(note)(text))
+    return merged

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from .._utils._advice import argument
 from .._utils._arrays import Array, divide
-from .._utils._messages import SparseDataWarning
+from .._utils._messages import SparseDataWarning, merged_notes
 from .._utils._parallel import seed_sequence
 from ..base._one_site import OneSiteEstimator
 from ..base._wrapper import Wrapper
@@ -45,12 +45,12 @@ class Difference(Wrapper):
 
     Examples
     --------
-    >>> from skshared import Difference, Jackknife, datasets
+    >>> from skshared import Difference, HillNumber, datasets
     >>> rodents = datasets.load_portal().loc[["Control", "Rodent Exclosure"]]
-    >>> richness = Difference(Jackknife(data_type="incidence"))
-    >>> _ = richness.fit(rodents, groups="treatment", units="plot")
-    >>> round(richness.estimate_, 1), richness.pvalue_ > 0.05
-    (0.3, True)
+    >>> shannon = Difference(HillNumber(q=1))
+    >>> _ = shannon.fit(rodents, groups="treatment", units="plot")
+    >>> round(shannon.estimate_, 1), round(shannon.pvalue_, 2)
+    (-2.3, 0.12)
     """
 
     _site_range = (2, 2)
@@ -75,10 +75,8 @@ class Difference(Wrapper):
             for site, settings in zip(sites, self._site_settings(), strict=True)
         ]
         self._combine()
-        notes = [note for fitted in self.estimators_ for note in fitted.warnings_]
-        return (
-            list({str(note): note for note in notes}.values()) + self._coverage_notes()
-        )
+        notes = merged_notes((e.site_names_[0], e.warnings_) for e in self.estimators_)
+        return notes + self._coverage_notes()
 
     def _site_settings(self) -> list[dict[str, Any]]:
         """Give both sites one kind of error, and each a seed that ignores their order."""

@@ -13,6 +13,8 @@ _HARMFUL_DISPERSION = 1.4
 _CLUMPING_LEVEL = 0.001
 # Fewer ones than this are as likely to be a tiny sample.
 FEWEST_PRESENCES = 10
+_SWAMPING = 0.8  # of a site's individuals
+_NARROW = 0.02  # of an index that runs from 0 to 1
 
 PRESENCES = (
     "Every value is 0 or 1, which looks like presence and absence, but this method "
@@ -65,5 +67,21 @@ def few_units_notes(sites: Sites) -> list[Warning]:
         SparseDataWarning(
             f"There are only two sampling units at site {show_some(few)}, so the error "
             "is itself a guess, and can even be 0. Survey more units."
+        )
+    ]
+
+
+def bloom_notes(sites: Sites, width: float) -> list[Warning]:
+    """Say so if an interval is narrow only because one species swamps the rest."""
+    share = (sites.patterns.max(axis=1) / sites.sum(sites.patterns)).max()
+    if sites.data_type != "abundance" or share < _SWAMPING or not width < _NARROW:
+        return []
+    return [
+        SparseDataWarning(
+            f"One species is {share:.0%} of a sample, as in blooms or swarms, so this index "
+            "says little of the rest. A bloom of another that no unit caught would put it "
+            "below this narrow interval. Blooms do not move "
+            + argument("data_type", "incidence")
+            + "."
         )
     ]

@@ -192,6 +192,7 @@ class Method(Parameters, BaseEstimator, ABC):
             notes = self._estimate()
             if n := getattr(self, "n_bootstrap", 0):
                 self._bootstrap(n, None, None)
+                notes += self._interval_notes()
         except BaseException:
             self._forget()
             raise
@@ -211,6 +212,10 @@ class Method(Parameters, BaseEstimator, ABC):
             progress=progress,
         )
         self._use_replicates(replicates)
+
+    def _interval_notes(self) -> list[Warning]:
+        """Return what to warn of once the bootstrap has given an interval."""
+        return []
 
     def _seed(self) -> RandomState:
         return self.random_state

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._utils._advice import argument
 from .._utils._arrays import Array
-from .._utils._messages import SparseDataWarning, show_share, show_some
+from .._utils._messages import SparseDataWarning, merged_notes, show_share, show_some
 from .._utils._parallel import Resampler
 from .._utils._sklearn import N_BOOTSTRAP
 from ..base._scalar import ScalarEstimator
@@ -18,7 +18,7 @@ from ..uncertainty._assemblage import resurvey
 from ..uncertainty._units import UnitJackknife
 from ._base import COVERAGE, ORDER, as_surveyed, label_with_order
 from ._hill_formulas import empirical, hill_at
-from ._notes import FURTHEST_RELIABLE, merged_notes, thin_notes
+from ._notes import FURTHEST_RELIABLE, thin_notes
 from ._overlap_formulas import overlap_of
 from ._sizes import coverage_at, size_for
 

@@ -8,6 +8,7 @@ from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._units import UnitJackknife
 from ._base import StandardisedIndex
+from ._limits import without_gain
 from ._notes import far_notes, thin_notes
 from ._sizes import coverage_at
 
@@ -75,7 +76,8 @@ class Coverage(StandardisedIndex):
 
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
         limits = jackknife.interval(self._level, 0 if self.size is None else 1)
-        return self._allow_for_rare(limits)
+        low, high = self._allow_for_rare(limits)
+        return without_gain(low, self.estimate_, self.observed_), high
 
 
 register("coverage", Coverage())

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._utils._advice import argument
 from .._utils._arrays import Array
-from .._utils._messages import show, warn_once_in_all
+from .._utils._messages import merged_notes, show, warn_once_in_all
 from .._utils._parallel import Resampler, batch_size_for, settled_seed
 from .._utils._sklearn import N_BOOTSTRAP, RESAMPLE, Interval, StrOptions
 from ..base._doubts import clumping_notes, few_units_notes, presence_notes
@@ -23,7 +23,7 @@ from ..uncertainty._units import uses_units
 from ._base import ORDER, SIZE
 from ._curve_points import Band, Points, curve_sizes, kind_of
 from ._hill import HillNumber
-from ._notes import FURTHEST_RELIABLE, curve_notes, merged_notes
+from ._notes import FURTHEST_RELIABLE, curve_notes
 from ._sizes import coverage_at
 
 

@@ -14,7 +14,7 @@ from ..survey._sites import Sites
 from ..uncertainty._assemblage import resurvey
 from ..uncertainty._units import UnitJackknife
 from ._hill_formulas import empirical, hill_at
-from ._limits import allow_for_rare, pooled_limits, with_one_more
+from ._limits import allow_for_rare, pooled_limits, with_one_more, without_gain
 from ._sizes import coverage_at, size_for
 
 # Standard errors and two limits, each shaped like `Points.estimates`, and their source.
@@ -104,7 +104,9 @@ class Points:
         """Return the intervals that `HillNumber` and `Coverage` take from units."""
         low, high = jackknife.relative_interval(level)
         low[-1], high[-1] = (limit[-1] for limit in jackknife.interval(level))
-        return jackknife.se(), *self._allow_for_rare((low, high), level), UNIT_METHOD
+        low, high = self._allow_for_rare((low, high), level)
+        low[-1] = without_gain(low[-1], self.estimates[-1], self.site.site().coverage())
+        return jackknife.se(), low, high, UNIT_METHOD
 
     def _allow_for_rare(
         self, limits: tuple[Array, Array], level: float

@@ -8,6 +8,7 @@ from .._utils._advice import argument
 from .._utils._arrays import Array
 from ..base._catalogue import register
 from ..base._scalar import ScalarEstimator
+from ..base._thin import is_saturated
 from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._units import UnitJackknife
@@ -118,6 +119,8 @@ class HillNumber(StandardisedIndex):
         sites = self._sites
         self.size_ = float(self._size(sites.site()))
         past = self.size_ > sites.sizes[0] and self.q < 2
+        if self.q >= 1 and is_saturated(sites, self.observed_, self.estimate_):
+            past = False
         return thin_notes(sites, past) + reach_notes(sites, self.q, self.size_)
 
     def _replicates(self, sites: Sites, rng: np.random.Generator, size: int) -> Array:

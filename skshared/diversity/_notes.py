@@ -1,11 +1,9 @@
 """Where a diversity or a coverage says more than the data can."""
 
-from collections.abc import Hashable, Iterable
-
 import numpy as np
 
-from .._utils._advice import argument, message_of
-from .._utils._messages import SparseDataWarning, show, show_share, show_some
+from .._utils._advice import argument
+from .._utils._messages import SparseDataWarning, show, show_share
 from ..base._thin import frequency_notes, single_unit_notes
 from ..survey._sites import Sites
 from ._hill_formulas import largest_count, unguarded_asymptote
@@ -68,20 +66,3 @@ def curve_notes(site: Sites, orders: tuple[float, ...], last: float) -> list[War
     """Say what one site lacks for curves that end at a size."""
     notes = thin_notes(site, last >= site.sizes[0] and min(orders) < 2)
     return notes + [note for q in orders for note in reach_notes(site, q, last)]
-
-
-def merged_notes(by_site: Iterable[tuple[Hashable, list[Warning]]]) -> list[Warning]:
-    """Say each thing once, with all the sites that it is true of."""
-    kinds: dict[str, tuple[Warning, dict[Hashable, None]]] = {}
-    for name, notes in by_site:
-        for note in notes:
-            kind = str(note).replace(f"ite {show(name)}", "", 1)
-            kinds.setdefault(kind, (note, {}))[1][name] = None
-    merged = []
-    for note, names in kinds.values():
-        first, *others = names
-        text = message_of(note)
-        if others and show(first) in text:
-            text += f" The same holds for {len(others)} more: {show_some(others, 20)}."
-        merged.append(type(note)(text))
-    return merged

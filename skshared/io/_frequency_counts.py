@@ -39,7 +39,7 @@ def from_frequency_counts(frequencies: Any) -> Array:
     >>> site
     array([7, 2, 2, 1, 1, 1, 1])
     >>> Chao1().fit(site).observed_
-    7
+    7.0
     """
     pairs = _pairs(frequencies)
     for k, n_species in pairs:

@@ -57,6 +57,8 @@ def plot_diversity(
     table = estimator.summary()
     orders = table["q"].unique()[: 1 if kind == "coverage" else None]
     x, y = estimator._fitted_params["base"], ["estimate", "ci_low", "ci_high"]
+    # A sample beyond the curves' end would be joined to them by a straight line.
+    table = table[table["size"] <= (estimator.max_size or np.inf)]
     if kind == "coverage":
         x, y = "size", ["coverage", "coverage_low", "coverage_high"]
     axes = _panels(ax, len(orders))
@@ -105,8 +107,9 @@ def _draw(ax: "Axes", rows: pd.DataFrame, x: str, y: list[str], series: int) -> 
         rows[x], rows[low], rows[high], color=colour, alpha=0.18, linewidth=0
     )
     beyond, within = (rows[rows["kind"] != k] for k in ("rarefied", "extrapolated"))
+    sample = np.flatnonzero(within["kind"] == "observed").tolist()
     ax.plot(beyond[x], beyond[value], linestyle="--", color=colour)
-    return ax.plot(within[x], within[value], markevery=[-1], **style)[0]
+    return ax.plot(within[x], within[value], markevery=sample, **style)[0]
 
 
 def _key(ax: "Axes", table: pd.DataFrame) -> list[tuple[Any, str]]:

@@ -192,7 +192,9 @@ class SharedEstimator(RichnessEstimator, PairEstimator):
                     f"The estimate of {self.estimate_:.1f} shared species is more than site "
                     f"{show(sites.names[poorest])} is estimated to hold ({richness[poorest]:.1f}), "
                     "so one of the two is off. Read it as 'perhaps all of them', and report "
-                    "the lower limit from " + argument("interval", "calibrated") + "."
+                    "a calibrated lower limit, as interval='calibrated' and compare's "
+                    + argument("methods", "recommended")
+                    + " give."
                 )
             )
         return notes

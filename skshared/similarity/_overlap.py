@@ -9,6 +9,7 @@ from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning
 from .._utils._sklearn import StrOptions
 from ..base._catalogue import register
+from ..base._doubts import bloom_notes
 from ..base._thin import frequency_notes, is_saturated, thin_pairs
 from ..survey._pairs import Pairs, WeightedPairs
 from ..survey._sites import Sites
@@ -156,6 +157,10 @@ class ChaoSimilarity(OverlapIndex):
             float, _formulas.shared_fractions(WeightedPairs(self._sites), self.adjusted)
         )
         return super()._diagnose()
+
+    def _interval_notes(self) -> list[Warning]:
+        low, high = self.ci_
+        return bloom_notes(self._sites, high - low) if self._uses_units() else []
 
     def _limit_draws(
         self, observed: Pairs, resampled: Pairs, rng: np.random.Generator

@@ -1,12 +1,11 @@
 """Every method that applies, in one table."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from .._utils._advice import argument, message_of
-from .._utils._messages import InputWarning, show, show_some, warn, warn_once_each
+from .._utils._advice import argument
+from .._utils._messages import InputWarning, merged_notes, warn, warn_once_each
 from .._utils._parallel import RandomState, run_tasks, settled_seed
 from .._utils._sklearn import (
     DATA_TYPE,
@@ -133,26 +132,12 @@ def compare(
             progress="methods" if verbose else None,
         )
     )
-    warn_once_each(_across_sites(fitted))
+    warn_once_each(merged_notes((e.site_names_[0], e.warnings_) for e in fitted))
     return pd.DataFrame(
         [(*e._numbers(), confidence_level, e.data_type, *_facts(e)) for e in fitted],
         index=_index([step[0] for step in plan], [e._label() for e in fitted]),
         columns=[*RESULT_COLUMNS, "confidence_level", "data_type", *_FACTS],
     )
-
-
-def _across_sites(fitted: list[ScalarEstimator]) -> Iterator[Warning]:
-    """Merge the notes that say the same of different sites."""
-    notes: dict[tuple[type, str], tuple[Warning, str, dict]] = {}
-    for estimator in fitted:
-        name = estimator.site_names_[0]
-        place = f"at site {show(name)}"
-        for note in estimator.warnings_:
-            key = type(note), str(note).replace(place, "")
-            notes.setdefault(key, (note, place, {}))[2][name] = None
-    for note, place, names in notes.values():
-        everywhere = f"at site {show_some(names, MOST_SITES)}"
-        yield type(note)(message_of(note).replaced(place, everywhere))
 
 
 def _facts(fitted: ScalarEstimator) -> list[Any]:

@@ -98,3 +98,20 @@ def test_summaries_say_what_a_number_is(lep):
         "Chao1",
         "SharedChao1",
     }
+
+
+def test_a_few_singletons_in_a_huge_sample_trouble_only_richness():
+    sites = [np.r_[1, 1, np.arange(500, 520)], np.r_[9, 3, np.arange(700, 720)]]
+    assert not sk.HillNumber(q=1).fit(sites[0]).warnings_
+    assert not sk.ChaoSimilarity().fit(*sites).warnings_
+    with pytest.warns(sk.SparseDataWarning, match="no doubletons"):
+        sk.HillNumber(q=0).fit(sites[0])
+
+
+def test_a_narrow_interval_that_one_species_makes():
+    means = np.r_[np.full(10, 100), np.geomspace(3, 0.05, 40)]
+    sites = np.random.default_rng(0).poisson(means, (2, 10, 50))
+    assert not sk.ChaoSimilarity().fit(*sites).warnings_
+    sites[..., 0] *= 100
+    with pytest.warns(sk.SparseDataWarning, match="One species is 9.% of a sample"):
+        sk.ChaoSimilarity().fit(*sites)

@@ -184,7 +184,7 @@ def test_the_plot_draws_the_table(lep):
         drawn = rows[rows["kind"] != left_out][["coverage", "estimate"]]
         assert line.get_linestyle() == style
         assert line.get_xydata() == pytest.approx(drawn.to_numpy())
-    assert panel.lines[1].get_markevery() == [-1]
+    assert panel.lines[1].get_markevery() == [len(panel.lines[1].get_xdata()) - 1]
     labels = [text.get_text() for text in panel.figure.legends[0].get_texts()]
     assert labels == ["seedlings", "trees", "extrapolated", "95%, from pooled counts"]
     own = pyplot.subplots()[1]
@@ -232,3 +232,18 @@ class TestTheRulesForEveryMethod:
     test_refitting = rules.test_a_second_fit_leaves_nothing_of_the_first
     test_summary = rules.test_summary
     test_workers = rules.test_bootstrap_depends_on_the_seed_and_not_on_the_workers
+
+
+@pytest.mark.filterwarnings("ignore::skshared.SparseDataWarning")
+def test_extrapolated_coverage_from_units_promises_no_gain():
+    table = np.hstack([np.full((10, 5), 3), np.eye(10, dtype=int).repeat(4, axis=1)])
+    table[0, -1] = table[1, -2] = table[2, -3] = 1  # doubletons make the curve climb
+    own, doubled = (sk.Coverage(size=size).fit(table) for size in (None, 380))
+    assert doubled.ci_[0] < own.estimate_ < doubled.estimate_
+    last = sk.DiversityCurve(q=0, max_size=380).fit(table).summary().iloc[-1]
+    assert last.coverage_low == pytest.approx(doubled.ci_[0])
+
+
+def test_a_plot_ends_where_the_curves_do(lep):
+    ax = sk.plotting.plot_diversity(sk.DiversityCurve(q=0, max_size=100).fit(*lep))
+    assert max(max(line.get_xdata(), default=0) for line in ax.lines) == 100

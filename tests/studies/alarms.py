@@ -51,6 +51,10 @@ def very_uneven(rng):
     return rng.multinomial(2000, shares / shares.sum(), 2)
 
 
+def blooms(rng):
+    return next(surveys.redrawn(surveys.load("Ditch invertebrates"), 10, 1, rng))
+
+
 POOLED = sk.MorisitaHorn(resample="pooled", n_bootstrap=2)
 # The warning; words from it; who gives it; sound data; faulty data, and what they are.
 ALARMS = [
@@ -101,6 +105,14 @@ ALARMS = [
         papers,
         very_uneven,
         "2,000 of 20,000 species",
+    ),
+    (
+        "Blooms",
+        "blooms",
+        sk.ChaoSimilarity(n_bootstrap=2),
+        independent_units,
+        blooms,
+        "10 units of the ditch invertebrates",
     ),
 ]
 

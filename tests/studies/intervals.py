@@ -47,9 +47,10 @@ def measure(estimator, populations, n_units, n_trials, seed, **options):
             results.append((method.fit(*sites).estimate_, *method.ci_))
     estimate, low, high = np.transpose(results)
     held = (low <= truth + 1e-12) & (truth - 1e-12 <= high)
-    return held.mean(), np.median(high - low) / np.sqrt(
-        np.mean((estimate - truth) ** 2)
-    )
+    # Where every survey finds the truth, the ratio is infinite and counts as too wide.
+    with np.errstate(divide="ignore"):
+        width = np.median(high - low) / np.sqrt(np.mean((estimate - truth) ** 2))
+    return held.mean(), width
 
 
 def run(survey, name, n_units, seed):

@@ -78,4 +78,4 @@ def test_what_holds_for_several_sites_is_said_once():
     with pytest.warns(sk.SparseDataWarning) as caught:
         sk.compare(*sites, methods=["chao1", "ace"])
     (warning,) = caught
-    assert "at site 'a', 'b', 'c', so nothing is added" in str(warning.message)
+    assert "The same holds for 2 more: 'b', 'c'." in str(warning.message)
