@@ -82,15 +82,12 @@ def _code(table: Table, given: Any, key: str) -> Coding:
             + " labels the rows of a 2-D table of samples by species, but "
             "the data are 1-D. Pass each site as its own argument, without it."
         )
-    title = None
+    titles = [None]
     if isinstance(given, pd.DataFrame):
-        title = given.columns[0] if given.shape[1] == 1 else None
+        titles = list(given.columns)
         rows = pd.Series(list(given.itertuples(False, None)), given.index, object)
-        given = (
-            given.iloc[:, 0]
-            if title is not None
-            else rows.where(given.notna().all(axis=1))
-        )
+        whole = given.notna().all(axis=1)
+        given = given.iloc[:, 0] if len(titles) == 1 else rows.where(whole)
     if isinstance(given, Mapping):
         given = labelled(given)
     if isinstance(given, pd.Series):
@@ -108,7 +105,9 @@ def _code(table: Table, given: Any, key: str) -> Coding:
         raise ValueError(
             argument(key) + f" has no label for {row}. Label it or drop the row."
         )
-    return codes, names.rename(title)
+    if len(titles) > 1:
+        return codes, pd.MultiIndex.from_tuples(names, names=titles)
+    return codes, names.rename(titles[0])
 
 
 def sum_rows(matrix: sparse.csr_array, codes: Array) -> sparse.csr_array:

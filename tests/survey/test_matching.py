@@ -115,3 +115,12 @@ def test_compare_says_when_it_pooled_what_may_be_sites(lep):
     pd.testing.assert_frame_equal(
         sk.compare(table, groups=table.index), sk.compare(*lep)
     )
+
+
+def test_groups_of_several_columns_keep_their_levels():
+    rodents, levels = sk.datasets.load_portal(), ["treatment", "plot"]
+    summed = rodents.groupby(levels, sort=False).sum()
+    matrix = sk.pairwise_similarity(rodents, groups=levels, metric="morisita")
+    pd.testing.assert_frame_equal(
+        matrix, sk.pairwise_similarity(summed, metric="morisita")
+    )
