@@ -48,12 +48,20 @@ def _only_compares(feature: Feature) -> bool:
 class Cells:
     """A sparse table, which remembers what has been made of its stored values.
 
-    A feature is given the counts in double precision, unless it only compares them.
+    A feature is given the counts in double precision, unless it only compares or keeps them.
     """
 
     def __init__(self, matrix: Any) -> None:
         self.matrix = matrix
         self._made: dict[tuple, Any] = {}
+
+    @classmethod
+    def by_column(cls, matrix: sparse.csr_array) -> "Cells":
+        """Transpose a table, in 16 bits if they hold its counts."""
+        with np.errstate(invalid="ignore"):  # what does not fit will not be equal
+            short = matrix.data.astype(np.uint16)
+        exact = np.array_equal(short, matrix.data)
+        return cls((with_values(matrix, short) if exact else matrix).T.tocsr())
 
     def _once(self, key: tuple, make: Callable[[], Any]) -> Any:
         if key not in self._made:
@@ -62,7 +70,10 @@ class Cells:
 
     def values(self, feature: Feature) -> Array:
         """Return a feature of the stored values."""
-        return self._once(("values", feature), lambda: feature(self.matrix.data))
+        data = self.matrix.data
+        if feature not in (count, beyond_twice) and not _only_compares(feature):
+            data = data.astype(float, copy=False)
+        return self._once(("values", feature), lambda: feature(data))
 
     def n_marked(self, feature: Feature) -> int:
         """Count the stored values whose feature is not 0."""
@@ -94,6 +105,8 @@ class Cells:
         """Return a feature as a dense table, of a type that holds it exactly."""
 
         def make() -> Array:
+            if feature is present and self.matrix.dtype == dtype == np.uint16:
+                return np.sign(self.dense(count, dtype))
             if _only_compares(feature) and self.largest(count) < EXACT_BELOW[dtype]:
                 # Quicker than scattering the stored values again.
                 return feature(self.dense(count, dtype)).astype(dtype)

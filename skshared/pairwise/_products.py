@@ -52,7 +52,7 @@ class Products:
             cost += rows * (_CELL_COST * width + _MIXED_COST * n_cells)
             if cost < self._cost_of_split:
                 # With columns as rows, a dense row stays in the cache while it is used.
-                self._by_column = self._both(lambda part: Cells(part.T.tocsr()))
+                self._by_column = self._both(Cells.by_column)
         return self._by_column is not None
 
     def _mixed(self, first: Feature, second: Feature) -> Array | None:

@@ -1,7 +1,10 @@
 """All-pairs matrices beside vegan, mothur and scikit-bio, whose answers must agree."""
 
 import importlib.util
+import os
 import sys
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 
@@ -9,7 +12,7 @@ import skshared as sk
 
 from .. import peers
 from ..helpers import simulated_table
-from .measure import ratio_row, timed
+from .measure import cpu_timed, ratio_row, side_by_side, vegan_cpu
 
 
 def rows():
@@ -33,12 +36,17 @@ def rows():
     for job, peer, run_peer in sorted(
         _peers(table), key=lambda entry: list(jobs).index(entry[0])
     ):
-        theirs, their_seconds = run_peer()
-        ours, seconds = timed(jobs[job], repeats=9)
+        (ours, seconds), (theirs, their_seconds) = side_by_side(jobs[job], run_peer)
         np.testing.assert_allclose(
             ours[pairs] if "matrix" in job else ours, theirs, rtol=1e-5, atol=1e-6
         )
         yield ratio_row(job, seconds, peer, their_seconds)
+
+
+def _mothur_cpu(table, calculator):
+    children = SimpleNamespace(perf_counter=lambda: sum(os.times()[2:4]))
+    with mock.patch.object(peers, "time", children):
+        return peers.mothur(table, calculator)
 
 
 def _peers(table):
@@ -51,7 +59,7 @@ def _peers(table):
             yield (
                 f"{job} matrix",
                 f"vegan `{name}`",
-                lambda n=name: peers.vegan(table, f'vegdist(x, "{n}")'),
+                lambda n=name: vegan_cpu(table, f'vegdist(x, "{n}")'),
             )
     else:
         print("vegan is not installed", file=sys.stderr)
@@ -60,7 +68,7 @@ def _peers(table):
             yield (
                 f"{job} matrix",
                 f"mothur `{name}`",
-                lambda n=name: peers.mothur(table, n),
+                lambda n=name: _mothur_cpu(table, n),
             )
     else:
         print("mothur is not installed", file=sys.stderr)
@@ -77,5 +85,5 @@ def _peers(table):
             [alpha_diversity(name, table) for name in ("chao1", "ace")]
         )
 
-    yield "Bray-Curtis matrix", "scikit-bio", lambda: timed(bray_curtis)
-    yield "Chao1 and ACE of every row", "scikit-bio", lambda: timed(richness)
+    yield "Bray-Curtis matrix", "scikit-bio", lambda: cpu_timed(bray_curtis)
+    yield "Chao1 and ACE of every row", "scikit-bio", lambda: cpu_timed(richness)

@@ -6,22 +6,53 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
+from threadpoolctl import threadpool_limits
 
-def timed(work, repeats=5):
+from .. import peers
+
+
+def timed(work, repeats=5, clock=time.perf_counter):
     """Return the result, and the median seconds of several runs."""
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return result, median(seconds)
+
+
+def cpu_timed(work, repeats=5):
+    """Return the result, and the median CPU seconds on one thread."""
+    with threadpool_limits(1):
+        return timed(work, repeats, time.process_time)
+
+
+def vegan_cpu(table, expression):
+    """Return an R expression of the table ``x``, and the CPU seconds that it took."""
+    values, _ = peers.vegan(
+        table, f"{{spent <- system.time(z <- {expression}); c(sum(spent[1:2]), z)}}"
+    )
+    return values[1:], values[0]
+
+
+def side_by_side(ours, theirs, rounds=3):
+    """Take turns, so that both meet the same load; ``theirs`` times itself."""
+    turns = [(cpu_timed(ours), theirs()) for _ in range(rounds)]
+    return [
+        (side[0][0], median(seconds for _, seconds in side))
+        for side in zip(*turns, strict=True)
+    ]
+
+
+def peak_megabytes():
+    # Unlike getrusage, this does not inherit the parent's peak. Linux only.
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def _run(prepare, arguments):
     _, seconds = timed(prepare(*arguments), repeats=1)
-    # Unlike getrusage, this does not inherit the parent's peak. Linux only.
-    status = Path("/proc/self/status").read_text()
-    return seconds, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return seconds, peak_megabytes()
 
 
 def in_fresh_process(prepare, *arguments):
