@@ -3,27 +3,31 @@
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from .._utils._advice import argument
-from .._utils._arrays import Array, divide
+from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, merged_notes
 from .._utils._parallel import seed_sequence
 from ..base._one_site import OneSiteEstimator
 from ..base._wrapper import Wrapper
 from ..survey._sites import Sites
-from ..uncertainty._intervals import difference_interval, normal_quantile
+from ..uncertainty._intervals import difference_interval
 from ..uncertainty._units import uses_units
 
 # Sites are unequally surveyed if one misses this much more of its assemblage.
 _COVERAGE_GAP = 0.05
+# The normal quantiles between which a level can be told from 0 and from 1.
+_LEAST_Z, _MOST_Z = 1e-6, 7
+_FAR = 1e100  # stands in for an infinite limit
 
 
 class Difference(Wrapper):
     """The first site's value of a one-site estimator minus the second's.
 
-    The interval combines the two sites' own, side by side, and the p-value is below 1
-    minus ``confidence_level`` exactly when that interval leaves out 0. Richness depends
+    The interval combines the two sites' own, side by side, and the p-value is 1 minus
+    the level at which that interval touches 0. Richness depends
     on how much of each site was seen, so compare it at one coverage, with
     ``HillNumber(q=0, coverage=...)``.
 
@@ -64,9 +68,13 @@ class Difference(Wrapper):
 
     def _true_value(self, assemblage: Sites) -> float:
         first, second = (
-            self._inner()._true_value(assemblage.select([i])) for i in (0, 1)
+            fitted._true_value(assemblage.select([i]))
+            for i, fitted in enumerate(self.estimators_)
         )
         return float(first - second)
+
+    def _target_varies(self) -> bool:
+        return bool(self.estimators_[0]._target_varies())
 
     def _estimate(self) -> list[Warning]:
         sites = [self._sites.select([i]) for i in (0, 1)]
@@ -77,6 +85,13 @@ class Difference(Wrapper):
         self._combine()
         notes = merged_notes((e.site_names_[0], e.warnings_) for e in self.estimators_)
         return notes + self._coverage_notes()
+
+    def _interval_notes(self) -> list[Warning]:
+        new = [
+            (fitted.site_names_[0], fitted._interval_notes())
+            for fitted in self.estimators_
+        ]
+        return merged_notes(new)
 
     def _site_settings(self) -> list[dict[str, Any]]:
         """Give both sites one kind of error, and each a seed that ignores their order."""
@@ -97,7 +112,7 @@ class Difference(Wrapper):
     def _combine(self) -> None:
         first, second = self.estimators_
         self.observed_ = first.observed_ - second.observed_
-        self.estimate_ = gap = first.estimate_ - second.estimate_
+        self.estimate_ = first.estimate_ - second.estimate_
         self.se_, self.se_method_ = (
             float(np.hypot(first.se_, second.se_)),
             first.se_method_,
@@ -106,19 +121,33 @@ class Difference(Wrapper):
             first._level,
             first._later_facts()["interval"],
         )
-        low, high = difference_interval(
-            *((e.estimate_, *e.ci_) for e in (first, second))
-        )
-        self.ci_ = float(low), float(high)
-        margin = gap - low if gap > 0 else high - gap
-        z = normal_quantile(self._level) * divide(
-            abs(gap), margin, np.inf if gap else 0
-        )
-        self.pvalue_ = float(2 * ndtr(-z))
+        self.ci_ = self._combined(first.ci_, second.ci_)
+        self.pvalue_ = float("nan") if np.isnan(self.se_) else self._pvalue()
         if hasattr(first, "bootstrap_distribution_"):
             self.bootstrap_distribution_ = (
                 first.bootstrap_distribution_ - second.bootstrap_distribution_
             )
+
+    def _combined(self, *intervals: tuple[float, float]) -> tuple[float, float]:
+        sides = zip(self.estimators_, intervals, strict=True)
+        low, high = difference_interval(*((e.estimate_, *ci) for e, ci in sides))
+        return float(low), float(high)
+
+    def _pvalue(self) -> float:
+        """Return 1 minus the level at which the interval touches 0."""
+
+        def overshoot(z: float) -> float:
+            level = 1 - 2 * ndtr(-z)
+            low, high = self._combined(
+                *(e._interval_at(level) for e in self.estimators_)
+            )
+            return min(-low, high, _FAR)
+
+        if overshoot(_LEAST_Z) >= 0:
+            return 1.0
+        if overshoot(_MOST_Z) < 0:
+            return float(2 * ndtr(-_MOST_Z))
+        return float(2 * ndtr(-brentq(overshoot, _LEAST_Z, _MOST_Z, xtol=1e-7)))
 
     def _coverage_notes(self) -> list[Warning]:
         inner = self._inner()

@@ -31,7 +31,7 @@ RESULT_COLUMNS = ["observed", "estimate", "se", "ci_low", "ci_high"]
 
 # These say how uncertainty is reported; changing them does not outdate a fit.
 _REPORTING = ("confidence_level", "random_state", "n_bootstrap", "interval", "resample")
-_FIT_STATE = ("_sites", "_fitted_params", "_level", "_interval_kind")
+_FIT_STATE = ("_sites", "_fitted_params", "_level", "_interval", "_interval_kind")
 
 
 class Method(Parameters, BaseEstimator, ABC):
@@ -136,6 +136,10 @@ class Method(Parameters, BaseEstimator, ABC):
         self._check_fit_is_current()
         check_arguments("bootstrap", n=(n, N_REPLICATES), n_jobs=(n_jobs, N_JOBS))
         self._bootstrap(n, n_jobs, "bootstrap batches" if verbose else None)
+        said = set(map(str, self.warnings_))
+        new = [note for note in self._interval_notes() if str(note) not in said]
+        self.warnings_.extend(new)
+        warn_once_in_all(new)
         return self
 
     def summary(self) -> pd.DataFrame:
@@ -198,7 +202,7 @@ class Method(Parameters, BaseEstimator, ABC):
             raise
         self.site_names_: list[Hashable] = list(sites.names)
         self.sample_sizes_ = [int(size) for size in sites.sizes]
-        self.warnings_ = notes
+        self.warnings_: list[Warning] = notes
         return self
 
     def _bootstrap(self, n: int, n_jobs: int | None, progress: str | None) -> None:

@@ -108,14 +108,15 @@ class ScalarEstimator(Method):
         notes = self._diagnose()
         if self._needs_counts():
             notes = presence_notes(self._sites) + notes
-        by_units = self._uses_units()
         if not hasattr(self, "n_bootstrap"):  # otherwise the bootstrap sets the error
-            self._use_units() if by_units else self._use_formula_error()
-        if getattr(self, "n_bootstrap", True):
-            notes += (
-                few_units_notes(self._sites) if by_units else self._clumping_notes()
-            )
+            self._use_units() if self._uses_units() else self._use_formula_error()
+            notes += self._interval_notes()
         return notes
+
+    def _interval_notes(self) -> list[Warning]:
+        if self._uses_units():
+            return few_units_notes(self._sites)
+        return self._clumping_notes()
 
     def _uses_units(self) -> bool:
         return uses_units(self._sites, self.resample)
@@ -127,10 +128,23 @@ class ScalarEstimator(Method):
         self, se: float, method: str, interval: Callable[[], tuple[Any, Any]]
     ) -> None:
         self.se_, self.se_method_ = float(se), method
-        self._level = self.confidence_level
+        self._level, self._interval = self.confidence_level, interval
         self._interval_kind = self._name_interval(method == UNIT_METHOD)
-        low, high = np.clip(interval(), *self._range())
-        self.ci_ = (min(float(low), self.estimate_), max(float(high), self.estimate_))
+        self.ci_ = self._interval_at(self._level)
+
+    def _interval_at(self, level: float) -> tuple[float, float]:
+        """Return the interval that the last error gives at any level."""
+        own, self._level = self._level, level
+        try:
+            low, high = np.clip(self._interval(), *self._range())
+        finally:
+            self._level = own
+        return min(float(low), self.estimate_), max(float(high), self.estimate_)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        state.pop("_interval", None)  # only a fit or a bootstrap in progress needs it
+        return state
 
     def _name_interval(self, by_units: bool) -> str:
         """Say what kind the interval is, and what it rests on."""

@@ -7,10 +7,13 @@ from ..survey._sites import Sites
 
 NO_OVERLAP = (
     "No species was seen at every site, so the data say nothing about shared species "
-    "that were missed. The result is 0, which does not prove that none is shared."
+    "that were missed. The result is 0, or the least possible, which does not prove "
+    "that none is shared."
 )
 
 _NEGLIGIBLE = 0.001  # as a share of a site's individuals
+# Below this share of a site's species, by Chao's bound, an overlap's interval often misses.
+_LEAST_SEEN = 0.45
 _WORDS = {
     "abundance": ("singletons", "doubletons", "as a single individual"),
     "incidence": ("uniques", "duplicates", "in just one sampling unit"),
@@ -50,6 +53,21 @@ def is_saturated(sites: Sites, observed: float, estimate: float) -> bool:
     return bool(
         0 < singles.max() < _NEGLIGIBLE and abs(estimate - observed) < 0.01 * estimate
     )
+
+
+def shallow_notes(sites: Sites) -> list[Warning]:
+    """Say so if too few species were seen for an overlap that rare ones enter."""
+    each = (sites.site(i) for i in range(len(sites)))
+    seen = min(float(s.richness() / (s.richness() + s.unseen())) for s in each)
+    if seen >= _LEAST_SEEN:
+        return []
+    return [
+        SparseDataWarning(
+            f"One sample holds at most {seen:.0%} of its site's species. Most shared "
+            "species then leave no trace, so this index and its interval can lie far too "
+            "low. Morisita's index depends least on rare species."
+        )
+    ]
 
 
 def thin_pairs(pairs: Pairs, fewest_shared: int = 1) -> Array:

@@ -120,7 +120,7 @@ class SimilarityIndex(PairEstimator):
     def _never_certain(self, low: Any, high: Any) -> tuple[Any, Any]:
         """Where the samples show no variation, allow for what a few more might show."""
         low, high = np.clip([low, high], *self._range())
-        if not np.isclose(low, high, rtol=1e-9, atol=0):
+        if not np.isclose(low, high, rtol=1e-7, atol=0):
             return low, high
         sites = self._sites
         draws = sites.n_rows() if self._uses_units() else sites.sum(sites.patterns)

@@ -41,6 +41,9 @@ class Wrapper(ScalarEstimator):
             settings[name] = theirs if they_chose and not we_chose else ours
         return settings | {"random_state": settled_seed(settings["random_state"])}
 
+    def _interval_notes(self) -> list[Warning]:
+        return []  # the interval is the estimator's, which has had its say
+
     def _seed(self) -> RandomState:
         return self._settings()["random_state"]
 

@@ -1,15 +1,17 @@
 """From a table and the command's options to the arguments of ``fit``."""
 
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._utils._advice import argument
 from ..io._names import find
 from ..richness._bounds import MOST_SITES
 from ..survey._headings import is_a
+from ..survey._table import as_table
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,13 @@ class Data:
                     + " cannot pool samples that are incidence frequencies."
                 )
         labels = (
-            _labels(table, options.groups, "groups")
+            _labels(table, options.groups, "groups", blanks=bool(options.sites))
             if options.groups
             else _sample_names(table)
         )
         rows: Any = range(len(table))
         if options.sites:
-            known = list(labels.unique())
+            known = list(labels.dropna().unique())
             chosen = dict.fromkeys(
                 known[find(n, known, "sites")] for n in options.sites
             )
@@ -59,6 +61,14 @@ class Data:
     def data_type(self) -> str:
         """The type for an analysis that takes only one."""
         return self.given_type or ("incidence" if self.n_units else "abundance")
+
+    def read_as_found(self) -> "Data":
+        """Take units that hold presences or cover as incidence data, as `compare` does."""
+        if self.given_type or not (self.groups is not None or self.samples_are_units()):
+            return self
+        values = as_table(self.table, "the table").matrix.data
+        counts = not (values % 1).any() and (values > 1).any()
+        return self if counts else replace(self, given_type="incidence")
 
     def design(self) -> dict[str, Any]:
         """Return the keywords that go with `sites`."""
@@ -95,20 +105,23 @@ def _level(table: pd.DataFrame, name: str, option: str) -> pd.Index:
     return table.index.get_level_values(find(name, names, option))
 
 
-def _labels(table: pd.DataFrame, given: str, option: str) -> pd.Index:
+def _labels(
+    table: pd.DataFrame, given: str, option: str, blanks: bool = False
+) -> pd.Index:
     """Return a column's labels, or those of several that are joined by commas."""
     is_one = given.casefold() in (str(name).casefold() for name in table.index.names)
     names = [given] if is_one else [name.strip() for name in given.split(",")]
     levels = [_level(table, name, option) for name in names]
     for name, level in zip(names, levels, strict=True):
-        if level.hasnans:
+        if level.hasnans and not blanks:
             raise ValueError(
-                f"Some samples have a blank {name}. Fill it in on every row."
+                f"Some samples have a blank {name}. Fill it in on every row"
+                + (", or choose groups with --sites." if option == "groups" else ".")
             )
     labels = levels[0].astype(str)
     for level in levels[1:]:
         labels = labels + "/" + level.astype(str)
-    return labels
+    return labels.where(np.all([level.notna() for level in levels], axis=0))
 
 
 def _n_units(table: pd.DataFrame, given: str | None) -> list[Any] | None:

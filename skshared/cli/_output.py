@@ -98,6 +98,8 @@ def rows_text(
         names = rows.index.get_level_values(-1).unique().astype(str)
         which = f" of {', '.join(names)}" if len(kinds) > 1 else ""
         notes.append(f"{100 * level:g}% intervals{which}: {kind}.")
+    if any("se from" in kind for kind in table["interval"].unique()):
+        notes.append("Report the interval; se is the paper's, from another model.")
     if bound.any():
         notes.append(
             ">= marks a lower bound: report 'at least' its ci_low. The truth can be "
@@ -112,7 +114,7 @@ def rows_text(
 def verdict_text(summary: pd.DataFrame) -> str:
     """Lay out a test's summary: its p-value and what that rests on, then the estimates."""
     facts = summary.iloc[0, len(RESULT_COLUMNS) :]
-    facts = facts.drop(_SAID_ELSEWHERE, errors="ignore")
+    facts = facts.drop(_SAID_ELSEWHERE, errors="ignore").dropna()
     numbers = _decimals(summary[RESULT_COLUMNS[1:]], index_names=False)
     return f"{_facts_text(facts)}\n\n{numbers}"
 

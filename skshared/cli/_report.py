@@ -10,7 +10,12 @@ import pandas as pd
 
 from .. import plotting
 from .._utils._advice import argument
-from .._utils._messages import show_share
+from .._utils._messages import (
+    ModelCheckWarning,
+    SparseDataWarning,
+    show_share,
+    warn_once_in_all,
+)
 from ..assemblage._difference import Difference
 from ..assemblage._eva import EvaTest
 from ..assemblage._similarity_test import SimilarityTest
@@ -29,6 +34,7 @@ from ..survey._survey import read_survey
 from ..workflow import estimate_each
 from ..workflow._compare import compare
 from ._data import Data
+from ._figure import plot_each_scale
 from ._output import matrix_text, rows_text, sites_text, verdict_text
 
 _LONG_WORK = 10**6  # cells; from about here on, a progress bar is worth its line
@@ -83,7 +89,7 @@ def comparison(data: Data, options: Namespace) -> Report:
             text += (
                 f"\n{options.output} has the {len(written)} rows of --methods usual."
             )
-    return Report(text, written, partial(plotting.plot_comparison, shown))
+    return Report(text, written, partial(plot_each_scale, shown))
 
 
 def _method(data: Data, options: Namespace, default: str, kind: type, of: str) -> Any:
@@ -94,14 +100,14 @@ def _method(data: Data, options: Namespace, default: str, kind: type, of: str) -
     return _for_data(data, name, kind, of)
 
 
-def _for_data(data: Data, name: str, kind: type, of: str) -> Any:
-    method = resolve(name, "methods", kind, of)
+def _for_data(data: Data, name: str, kind: type, of: str, flag: str = "methods") -> Any:
+    method = resolve(name, flag, kind, of)
     if not (data.given_type or data.n_units):
         return method
     if (adapted := for_data_type(method, data.data_type)) is None:
         raise ValueError(
             f"{name} does not take {data.data_type} data. Name another with "
-            + argument("methods")
+            + argument(flag)
             + "."
         )
     return adapted
@@ -119,11 +125,15 @@ def _run_test(test: Any, data: Data, options: Namespace) -> Report:
     for name in ("n_bootstrap", "estimator__n_bootstrap"):
         if not n and (n := parameters.get(name, 0)):
             test.set_params(**{name: 0})
-    test.fit(*data.sites(), **data.design())
     if options.plot and not n:  # the figure shows replicates
         n = _FOR_A_FIGURE
-    if n := n if options.n_bootstrap is None else options.n_bootstrap:
-        test.bootstrap(n, options.n_jobs, verbose=isinstance(test, EvaTest))
+    with warnings.catch_warnings():  # only the finished test knows what to warn of
+        for category in (ModelCheckWarning, SparseDataWarning):
+            warnings.simplefilter("ignore", category)
+        test.fit(*data.sites(), **data.design())
+        if n := n if options.n_bootstrap is None else options.n_bootstrap:
+            test.bootstrap(n, options.n_jobs, verbose=isinstance(test, EvaTest))
+    warn_once_in_all(test.warnings_)
     summary = test.summary()
     text = _sizes(data, [test.data_type]) + verdict_text(summary)
     return Report(text, summary, partial(plotting.plot_bootstrap, test))
@@ -136,6 +146,7 @@ def assemblage_test(data: Data, options: Namespace) -> Report:
 
 def similarity_test(data: Data, options: Namespace) -> Report:
     """Test for a difference in composition."""
+    data = data.read_as_found()
     default = "morisita_horn" if data.data_type == "abundance" else "chao_jaccard"
     index = _method(data, options, default, SimilarityIndex, "similarity")
     return _run_test(SimilarityTest(index), data, options)
@@ -143,12 +154,14 @@ def similarity_test(data: Data, options: Namespace) -> Report:
 
 def difference(data: Data, options: Namespace) -> Report:
     """Test for a difference in one site's value."""
+    data = data.read_as_found()
     method = _method(data, options, "shannon", OneSiteEstimator, "one site")
     return _run_test(Difference(method), data, options)
 
 
 def diversity(data: Data, options: Namespace) -> Report:
     """Compare the sites' Hill numbers at the coverage that all of them reach."""
+    data = data.read_as_found()
     curves = DiversityCurve(
         base="coverage", data_type=data.data_type, **_given(options, *_UNCERTAINTY)
     )
@@ -169,14 +182,17 @@ def diversity(data: Data, options: Namespace) -> Report:
 
 def each(data: Data, options: Namespace) -> Report:
     """Estimate every sample, or every group, by itself."""
-    default = "chao1" if data.data_type == "abundance" else "chao2"
+    data = data.read_as_found() if data.groups is not None else data
+    names = [name for name in options.methods or [] if name != "recommended"]
+    bound = "chao1" if data.data_type == "abundance" else "chao2"
     methods = [
-        _for_data(data, name, OneSiteEstimator, "one site")
-        for name in options.methods or [default]
+        _for_data(data, n, OneSiteEstimator, "one site") for n in names or [bound]
     ]
+    if not names:
+        methods[0].set_params(interval="calibrated")
     for method in methods:
         own = (name for name in _UNCERTAINTY if name in method.get_params())
-        method.set_params(**_given(options, *own))
+        method.set_params(**{"resample": "auto"} | _given(options, *own))
     table = estimate_each(methods, data.table, **data.design(), n_jobs=options.n_jobs)
     return Report(rows_text(table, ["size", "coverage"], most_rows=40), table)
 
@@ -195,6 +211,7 @@ def matrix(data: Data, options: Namespace) -> Report:
         estimator = None if data.data_type == "abundance" else SharedChao2()
         result = pairwise_shared(table, estimator=estimator, **common)
     else:
+        _for_data(data, options.matrix, SimilarityIndex, "similarity", "matrix")
         run = pairwise_dissimilarity if options.dissimilarity else pairwise_similarity
         result = run(table, metric=options.matrix, data_type=data.data_type, **common)
     return Report(matrix_text(result), result, partial(plotting.plot_heatmap, result))

@@ -22,6 +22,7 @@ from ._notes import FURTHEST_RELIABLE, thin_notes
 from ._overlap_formulas import overlap_of
 from ._sizes import coverage_at, size_for
 
+_LOW = 0.5  # coverage
 _CENSUS = 1e12  # a survey this large stands in for the complete assemblages
 
 
@@ -57,6 +58,7 @@ class BetaDiversity(ScalarEstimator):
     """How many distinct assemblages two or more sites amount to, at one coverage.
 
     It is gamma over alpha diversity, from 1 (identical sites) to the number of sites.
+    The estimate can stray past those ends, and then warns.
     It compares absolute abundances, so above order 0 unequal totals alone raise it.
     For incidence data every site needs the same number of units, and the region's
     first unit pools the sites' first units, and so on: the order of the rows matters.
@@ -155,6 +157,11 @@ class BetaDiversity(ScalarEstimator):
     def _range(self) -> tuple[float, float]:
         return min(1, self.estimate_), max(len(self._sites), self.estimate_)
 
+    def _set_uncertainty(self, *arguments: Any) -> None:
+        super()._set_uncertainty(*arguments)
+        low, high = self.ci_  # the truth is in range, wherever the estimate lies
+        self.ci_ = min(low, len(self._sites)), max(high, 1)
+
     def _label(self) -> str:
         return label_with_order(self, super()._label())
 
@@ -192,6 +199,21 @@ class BetaDiversity(ScalarEstimator):
             (name, thin_notes(sites.select([i]), False))
             for i, name in enumerate(sites.names)
         )
+        if not 1 - 1e-9 <= self.estimate_ <= len(sites) + 1e-9:
+            notes.append(
+                SparseDataWarning(
+                    f"Beta diversity lies between 1 and {len(sites)}, but gamma and alpha "
+                    f"are estimated apart, and their ratio is {self.estimate_:.3g}. Read it "
+                    "as the nearer of those ends."
+                )
+            )
+        if not (own := min(sites.site(i).coverage() for i in range(len(sites)))) > _LOW:
+            notes.append(
+                SparseDataWarning(
+                    f"One sample's coverage is only {show_share(float(own))}, so it says "
+                    "little of which species the sites share. Sample more."
+                )
+            )
         reach = min(coverage_at(s, FURTHEST_RELIABLE * s.size)[0] for s in samples)
         if self.q < 1 and self.coverage_ > reach:
             notes.append(

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from .._utils._arrays import Array
 from ..base._catalogue import register
 from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._units import UnitJackknife
 from ._base import StandardisedIndex
-from ._limits import without_gain
 from ._notes import far_notes, thin_notes
 from ._sizes import coverage_at
 
@@ -77,7 +78,11 @@ class Coverage(StandardisedIndex):
     def _unit_interval(self, jackknife: UnitJackknife) -> tuple[Any, Any]:
         limits = jackknife.interval(self._level, 0 if self.size is None else 1)
         low, high = self._allow_for_rare(limits)
-        return without_gain(low, self.estimate_, self.observed_), high
+        if self.size and self.size > (n := self._sites.sizes[0]):
+            # Rare species come in clumps, so all that is sure is that it will not fall.
+            own = self._unfitted(size=n, n_bootstrap=2, confidence_level=self._level)
+            low = np.minimum(low, own._fit_sites(self._sites).ci_[0])
+        return low, high
 
 
 register("coverage", Coverage())

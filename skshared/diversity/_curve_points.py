@@ -14,7 +14,7 @@ from ..survey._sites import Sites
 from ..uncertainty._assemblage import resurvey
 from ..uncertainty._units import UnitJackknife
 from ._hill_formulas import empirical, hill_at
-from ._limits import allow_for_rare, pooled_limits, with_one_more, without_gain
+from ._limits import allow_for_rare, pooled_limits, with_one_more
 from ._sizes import coverage_at, size_for
 
 # Standard errors and two limits, each shaped like `Points.estimates`, and their source.
@@ -105,7 +105,9 @@ class Points:
         low, high = jackknife.relative_interval(level)
         low[-1], high[-1] = (limit[-1] for limit in jackknife.interval(level))
         low, high = self._allow_for_rare((low, high), level)
-        low[-1] = without_gain(low[-1], self.estimates[-1], self.site.site().coverage())
+        # As in `Coverage`, extrapolation does not raise the sample's own lower limit.
+        past = self.sizes >= self.site.sizes[0]
+        low[-1, past] = np.minimum(low[-1, past], low[-1, past][:1])
         return jackknife.se(), low, high, UNIT_METHOD
 
     def _allow_for_rare(

@@ -99,8 +99,9 @@ class HillNumber(StandardisedIndex):
         return empirical(self._corrected(site), self.q)
 
     def _range(self) -> tuple[float, float]:
-        if self._is_asymptotic() and self.q == 0 and self.singletons == "observed":
-            return self.observed_, np.inf
+        if self._is_asymptotic() and self.q == 0:
+            doubted = self._sites.site().frequency(1) * (self.singletons == "estimated")
+            return self.observed_ - float(doubted), np.inf
         # A few sampling units may well hold no species at all.
         return int(self.data_type == "abundance" or self._is_asymptotic()), np.inf
 

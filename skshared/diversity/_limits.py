@@ -39,12 +39,3 @@ def allow_for_rare(
         np.where(shift < 0, estimate + shift - np.hypot(estimate - low, shift), low),
         np.where(shift > 0, estimate + shift + np.hypot(high - estimate, shift), high),
     )
-
-
-def without_gain(low: Any, coverage: Any, own_coverage: Any) -> Any:
-    """Lower a coverage's limit by all that extrapolation added.
-
-    Where units differ, rare species come in clumps and the curve climbs far too fast.
-    All that is sure is that it does not fall.
-    """
-    return low - np.maximum(coverage - own_coverage, 0)

@@ -12,7 +12,7 @@ from .._utils._messages import SparseDataWarning, show_some
 from .._utils._sklearn import Interval, StrOptions
 from ..base._catalogue import register
 from ..base._scalar import ScalarEstimator
-from ..base._thin import single_unit_notes
+from ..base._thin import shallow_notes, single_unit_notes
 from ..base._two_sites import SimilarityIndex
 from ..survey._pairs import Pairs
 from ..survey._sites import Sites
@@ -77,6 +77,10 @@ class OverlapIndex(SimilarityIndex):
         return self.adjusted
 
     def _diagnose(self) -> list[Warning]:
+        shallow = shallow_notes(self._sites) if getattr(self, "q", 1) < 2 else []
+        return self._adjustment_notes() or shallow
+
+    def _adjustment_notes(self) -> list[Warning]:
         sites = self._sites
         if not self.adjusted:
             return []

@@ -187,14 +187,13 @@ class SharedEstimator(RichnessEstimator, PairEstimator):
         richness = [float(self._own_richness(sites.site(i))) for i in range(len(sites))]
         poorest = int(np.argmin(richness))
         if _exceeds(self.estimate_, richness[poorest]):
+            limit = "" if self.interval == "calibrated" else " of interval='calibrated'"
             notes.append(
                 SparseDataWarning(
                     f"The estimate of {self.estimate_:.1f} shared species is more than site "
                     f"{show(sites.names[poorest])} is estimated to hold ({richness[poorest]:.1f}), "
                     "so one of the two is off. Read it as 'perhaps all of them', and report "
-                    "a calibrated lower limit, as interval='calibrated' and compare's "
-                    + argument("methods", "recommended")
-                    + " give."
+                    f"the lower limit{limit}."
                 )
             )
         return notes

@@ -11,6 +11,7 @@ from .._utils._advice import argument
 from .._utils._messages import show, show_some
 from .._utils._parallel import Resampler
 from .._utils._sklearn import Interval
+from ..uncertainty._units import UnitJackknife
 from ._prediction import LowerBound
 
 MOST_SITES_WITH_FRACTIONS = 10  # each species has a weight in every subset of the sites
@@ -28,6 +29,12 @@ def read_fractions(given: Any, names: Sequence[Hashable]) -> tuple[float, ...]:
             raise ValueError(_NAME + f" has no entry for site {show_some(missing)}.")
         given = [given[name] for name in names]
     fractions = [given] * len(names) if isinstance(given, Real) else list(given)
+    if len(names) == 1 < len(fractions):
+        raise ValueError(
+            _NAME
+            + f" has {len(fractions)} numbers, but this estimator sees one site at a "
+            "time. Give one number, or a dict by site name."
+        )
     if len(fractions) != len(names):
         raise ValueError(
             _NAME
@@ -92,10 +99,21 @@ class FiniteBound(LowerBound):
             )
         return self._fractions(range(n_sites))
 
-    def _limits(self, level: float) -> tuple[Any, Any]:
+    def _jackknife(self) -> UnitJackknife:
+        """Shrink each site's share of the variance by what was surveyed of it."""
+        whole = super()._jackknife()
+        if (fractions := self._fractions(self._sites.names)) is None:
+            return whole
+        shrunk = (
+            whole.estimate + np.sqrt(1 - share) * (replicates - whole.estimate)
+            for share, replicates in zip(fractions, whole.replicates, strict=True)
+        )
+        return UnitJackknife(whole.estimate, tuple(shrunk))
+
+    def _range(self) -> tuple[float, float]:
         if min(self._fractions(self._sites.names) or [0]) == 1:  # a census misses none
             return self.observed_, self.observed_
-        return super()._limits(level)
+        return super()._range()
 
     def _resampler(self) -> tuple[Resampler, int]:
         names = self._sites.names

@@ -14,6 +14,7 @@ from ..survey._site import Site
 from ..survey._sites import Sites
 
 LARGEST_COUNT_USED = 4
+_FEWEST = 10  # species at each count; a count of 10 is uncertain by a third
 
 
 def implied_singletons(site: Site) -> Array:
@@ -43,6 +44,8 @@ def _doubts(site: Site, name: object) -> list[Warning]:
         outcome = "All were removed."
     elif round(implied) > seen:
         outcome = "The larger number was used."
+    elif round(implied) < seen and min(site.frequency(k) for k in (2, 3, 4)) < _FEWEST:
+        outcome = "The smaller number was used."
     else:
         return []
     return [

@@ -10,7 +10,7 @@ from .._utils._messages import SparseDataWarning
 from .._utils._sklearn import StrOptions
 from ..base._catalogue import register
 from ..base._doubts import bloom_notes
-from ..base._thin import frequency_notes, is_saturated, thin_pairs
+from ..base._thin import frequency_notes, is_saturated, shallow_notes, thin_pairs
 from ..survey._pairs import Pairs, WeightedPairs
 from ..survey._sites import Sites
 from ..uncertainty._units import UnitJackknife
@@ -19,8 +19,6 @@ from ._base import PublishedIndex
 from ._parts import INDEX_NAMES, Index, check_index, index_range
 
 FEWEST_SHARED = 10  # Chao et al. (2006), Section 7
-# Below this share of a site's species, by Chao's bound, the intervals often miss.
-_LEAST_SEEN = 0.45
 
 
 class OverlapIndex(PublishedIndex):
@@ -91,16 +89,7 @@ class OverlapIndex(PublishedIndex):
                     "species to be stable."
                 )
             )
-        sites = (self._sites.site(i) for i in (0, 1))
-        seen = min(float(s.richness() / (s.richness() + s.unseen())) for s in sites)
-        if seen < _LEAST_SEEN:
-            notes.append(
-                SparseDataWarning(
-                    f"One sample holds at most {seen:.0%} of its site's species. Most shared "
-                    "species then leave no trace, so this index and its interval can lie "
-                    "far too low. MorisitaHorn and Horn depend less on rare species."
-                )
-            )
+        notes += shallow_notes(self._sites)
         if np.isinf(self.estimate_):
             notes.append(
                 SparseDataWarning(
@@ -160,7 +149,8 @@ class ChaoSimilarity(OverlapIndex):
 
     def _interval_notes(self) -> list[Warning]:
         low, high = self.ci_
-        return bloom_notes(self._sites, high - low) if self._uses_units() else []
+        blooms = bloom_notes(self._sites, high - low) if self._uses_units() else []
+        return super()._interval_notes() + blooms
 
     def _limit_draws(
         self, observed: Pairs, resampled: Pairs, rng: np.random.Generator

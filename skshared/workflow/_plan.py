@@ -56,16 +56,15 @@ def _named_steps(names: list[str], reduced: list[Sites]) -> list[Step]:
 def _recommended_steps(reduced: list[Sites]) -> list[Step]:
     """Answer each question once, in the way that holds best on real surveys."""
     counts, last = reduced[0], reduced[-1]
-    # Even two units say more than pooled counts do, once the user has named them.
-    by_units = uses_units(last, "auto") or (last.named_units and min(last.n_rows()) > 1)
     # The bounds rest on rare species, and clumping distorts their counts, not presences.
-    bounds = _named_steps(_SAFE_BOUNDS, [last if by_units else counts])
+    bounds = _named_steps(_SAFE_BOUNDS, [last if uses_units(last, "auto") else counts])
     for _, bound, _ in bounds:
         bound.set_params(interval="calibrated")
     alike = _FOR_PAIRS if len(counts) == 2 else ["multi_site_similarity"]
     steps = bounds + _named_steps(["shannon", *alike], [counts])
     for _, method, _ in steps:
-        method.set_params(resample="units" if by_units else "auto")
+        # Even two units are more honest than pooled counts.
+        method.set_params(resample="units" if min(last.n_rows()) > 1 else "auto")
     return steps
 
 

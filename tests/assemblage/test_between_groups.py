@@ -156,3 +156,20 @@ def test_a_slice_of_the_real_survey_study(name):
     assert rate(surveys.random_halves, 100) <= 0.11
     if isinstance(between.TESTS[name], sk.SimilarityTest):
         assert rate(between.without_commonest, 10) == 1
+
+
+def test_the_pvalue_is_where_the_interval_touches_zero():
+    def pvalue(level):
+        return sk.Difference(sk.Chao1(), confidence_level=level).fit(*SITES).pvalue_
+
+    assert pvalue(0.8) == pvalue(0.95) == pvalue(0.99)
+    touching = sk.Difference(sk.Chao1(), confidence_level=1 - pvalue(0.95)).fit(*SITES)
+    assert min(np.abs(touching.ci_)) == pytest.approx(0, abs=1e-4)
+
+
+def test_a_difference_in_coverage_can_be_simulated():
+    design = sk.datasets.make_design(["IV", "V"])
+    method = sk.Difference(sk.Coverage(n_bootstrap=20))
+    trials = sk.simulate(method, design, 200, n_trials=2, per_trial=True)
+    own = sk.simulate(sk.Coverage(n_bootstrap=0), design, 200, n_trials=2).truth
+    assert trials.truth.mean() == pytest.approx(own[0] - own[1])

@@ -115,3 +115,14 @@ def test_a_narrow_interval_that_one_species_makes():
     sites[..., 0] *= 100
     with pytest.warns(sk.SparseDataWarning, match="One species is 9.% of a sample"):
         sk.ChaoSimilarity().fit(*sites)
+
+
+@pytest.mark.parametrize("wrap", [False, True])
+def test_a_later_bootstrap_brings_its_warnings(wrap):
+    rodents = sk.datasets.load_portal().loc[["Control", "Rodent Exclosure"]]
+    options = {"n_bootstrap": 0, "resample": "pooled"}
+    method = sk.Difference(sk.HillNumber(**options)) if wrap else sk.Horn(**options)
+    assert not method.fit(rodents, groups="treatment").warnings_
+    with pytest.warns(sk.ModelCheckWarning, match="clumped"):
+        method.bootstrap(20)
+    assert len(method.bootstrap(20).warnings_) == 1

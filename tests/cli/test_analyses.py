@@ -137,3 +137,31 @@ def test_groups_from_two_columns(run, rodents):
 def test_every_analysis_has_a_figure(run, rodents, tmp_path, command):
     assert run(f"{command} --plot f.svg")[0] == 0
     assert 'id="axes_1"' in (tmp_path / "f.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("scale", [1, 0.5])
+def test_presences_and_cover_are_found(run, rodents, scale):
+    ((rodents > 0) * scale).to_csv("rodents.csv")
+    run(f"{TWO} --similarity-test --n-bootstrap 99 --output r.csv")
+    test = sk.SimilarityTest(sk.ChaoSimilarity(data_type="incidence"), n_bootstrap=99)
+    assert_written(test.fit(rodents, **DESIGN).summary(), ["pvalue", "estimate"])
+    run(f"{TWO} --each --output r.csv")
+    bound = sk.Chao2(interval="calibrated", resample="units")
+    assert_written(sk.estimate_each(bound, rodents, **DESIGN))
+
+
+def test_a_difference_keeps_its_warnings(run, rodents):
+    assert "clumped" in run(f"{TWO} --difference --resample pooled")[2]
+
+
+def test_samples_with_no_group_need_sites_to_be_named(run, rodents):
+    rodents.reset_index().replace({"plot": {2: None}}).astype({"plot": "Int64"}).to_csv(
+        "r.csv", index=False
+    )
+    assert "choose groups with --sites" in run("r.csv --groups plot")[2]
+    assert "richness of 8" in run("r.csv --groups plot --sites 4 8")[1]
+
+
+def test_the_figure_has_a_panel_for_similarity(run, rodents, tmp_path):
+    run(f"{TWO} --plot f.svg")
+    assert "<!-- Similarity -->" in (tmp_path / "f.svg").read_text("utf-8")

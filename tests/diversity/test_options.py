@@ -130,12 +130,13 @@ def test_a_matrix_and_the_units_take_the_fraction():
     method.set_params(sampling_fraction=(0.2, 0.6))
     variance = sum(
         2
+        * (1 - share)
         * np.var(
             [method.fit(*(s.sum(axis=0) for s in sites)).estimate_ for sites in cut]
         )
-        for cut in (
-            [(np.delete(first, i, 0), second) for i in range(3)],
-            [(first, np.delete(second, i, 0)) for i in range(3)],
+        for share, cut in (
+            (0.2, [(np.delete(first, i, 0), second) for i in range(3)]),
+            (0.6, [(first, np.delete(second, i, 0)) for i in range(3)]),
         )
     )
     method.set_params(resample="units")
@@ -156,7 +157,7 @@ def test_drawing_from_the_barro_colorado_census(reference_data):
 @pytest.mark.parametrize(
     ("method", "message"),
     [
-        (sk.Chao1(sampling_fraction=[0.1, 0.2]), "2 number.s. for 1 site"),
+        (sk.Chao1(sampling_fraction=[0.1, 0.2]), "one site at a time"),
         (sk.Chao1(sampling_fraction=[16]), "give 8 / 50"),
         (sk.Chao1(sampling_fraction={"wood": 0.1}), "no entry for site 'trees'"),
         (sk.Chao1(sampling_fraction=0.1, variant="improved"), "variant='classic'"),

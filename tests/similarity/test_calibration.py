@@ -61,3 +61,7 @@ def test_full_overlap_is_kept_for_one_uneven_assemblage(method):
         sk.simulate(method(n_bootstrap=20), design, 500, n_trials=100).coverage[0]
         >= 0.93
     )
+
+
+def test_identical_small_samples_are_not_certain():
+    assert sk.BrayCurtis().fit([9, 2, 9], [9, 2, 9]).ci_[0] < 0.9

@@ -64,13 +64,13 @@ def test_recommended_methods_follow_the_data(lep):
     assert tuple(pooled.loc["shared species"].iloc[0, 3:5]) == (
         sk.SharedChao1(interval="calibrated").fit(*lep).ci_
     )
-    # One of these treatments has only two plots.
-    rodents = sk.datasets.load_portal().loc[["Control", "Spectab exclosure"]]
-    nested = sk.compare(
-        rodents, groups="treatment", units="plot", methods="recommended"
-    )
-    assert sorted(methods(nested)) == sorted(["Chao2", "SharedChao2", *rest])
-    assert set(nested.interval) == {"calibrated, from units"}
+    for other, bound in ("Rodent Exclosure", "Chao2"), ("Spectab exclosure", "Chao1"):
+        rodents = sk.datasets.load_portal().loc[["Control", other]]  # 6 plots, or 2
+        nested = sk.compare(
+            rodents, groups="treatment", units="plot", methods="recommended"
+        )
+        assert sorted(methods(nested)) == sorted([bound, f"Shared{bound}", *rest])
+        assert set(nested.interval) == {"calibrated, from units"}
 
 
 def test_what_holds_for_several_sites_is_said_once():
