@@ -1,13 +1,17 @@
 """Shared species, similarity, diversity and tests between sites, for surveys that miss species."""
 
-from . import base, datasets, diversity, plotting, workflow
+from . import base, datasets, plotting
 from ._paths import settle_paths as _settle_paths
 from ._utils._messages import InputWarning, ModelCheckWarning, SparseDataWarning
 from .assemblage._accumulation import SpeciesAccumulation
 from .assemblage._difference import Difference
 from .assemblage._eva import EvaTest
 from .assemblage._similarity_test import SimilarityTest
-from .diversity import *  # noqa: F403
+from .diversity._beta import BetaDiversity
+from .diversity._coverage import Coverage
+from .diversity._curve import DiversityCurve
+from .diversity._hill import HillNumber
+from .diversity._overlap import Horn, MultiSiteSimilarity
 from .io._frequency_counts import from_frequency_counts
 from .io._read import read_counts
 from .pairwise._functions import (
@@ -21,8 +25,9 @@ from .richness._jackknife import Jackknife
 from .similarity._bray_curtis import BrayCurtis
 from .similarity._morisita import Morisita, MorisitaHorn
 from .similarity._overlap import ChaoSimilarity, ClassicSimilarity
-from .workflow import *  # noqa: F403
 from .workflow._compare import compare
+from .workflow._each import estimate_each
+from .workflow._shared_species import shared_species
 from .workflow._simulate import simulate
 from .workflow._sweep import sweep
 from .workflow._transformers import (
@@ -36,18 +41,24 @@ __version__ = "0.2.0"
 __all__ = [
     "ACE",
     "ICE",
+    "BetaDiversity",
     "BrayCurtis",
     "Chao1",
     "Chao2",
     "ChaoSimilarity",
     "ClassicSimilarity",
+    "Coverage",
     "Difference",
+    "DiversityCurve",
     "EvaTest",
+    "HillNumber",
+    "Horn",
     "InputWarning",
     "Jackknife",
     "ModelCheckWarning",
     "Morisita",
     "MorisitaHorn",
+    "MultiSiteSimilarity",
     "PairwiseDissimilarity",
     "PairwiseSimilarity",
     "RichnessFeatures",
@@ -60,15 +71,16 @@ __all__ = [
     "base",
     "compare",
     "datasets",
+    "estimate_each",
     "from_frequency_counts",
     "pairwise_dissimilarity",
     "pairwise_shared",
     "pairwise_similarity",
     "plotting",
     "read_counts",
+    "shared_species",
     "simulate",
     "sweep",
 ]
-__all__ += diversity.__all__ + workflow.__all__
 
 _settle_paths("", "base", "datasets", "plotting")

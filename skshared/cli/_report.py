@@ -22,7 +22,7 @@ from ..assemblage._similarity_test import SimilarityTest
 from ..base._catalogue import for_data_type, resolve
 from ..base._one_site import OneSiteEstimator
 from ..base._two_sites import SimilarityIndex
-from ..diversity import DiversityCurve
+from ..diversity._curve import DiversityCurve
 from ..pairwise._functions import (
     pairwise_dissimilarity,
     pairwise_shared,
@@ -31,8 +31,8 @@ from ..pairwise._functions import (
 from ..pairwise._matrix import BLOCK_ROWS
 from ..richness._bounds import SharedChao2
 from ..survey._survey import read_survey
-from ..workflow import estimate_each
 from ..workflow._compare import compare
+from ..workflow._each import estimate_each
 from ._data import Data
 from ._figure import plot_each_scale
 from ._output import matrix_text, rows_text, sites_text, verdict_text

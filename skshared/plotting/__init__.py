@@ -4,10 +4,9 @@ Each function takes ``ax`` and returns the Axes it drew on. A figure that it mak
 sized to fit its labels; give your own figures ``layout="constrained"`` for the same.
 """
 
-from . import _diversity
 from ._bootstrap import plot_bootstrap
 from ._curves import plot_accumulation, plot_effort
-from ._diversity import *  # noqa: F403
+from ._diversity import plot_diversity
 from ._estimates import plot_comparison, plot_sweep
 from ._heatmap import plot_heatmap
 from ._ordination import plot_ordination
@@ -17,10 +16,10 @@ __all__ = [
     "plot_accumulation",
     "plot_bootstrap",
     "plot_comparison",
+    "plot_diversity",
     "plot_effort",
     "plot_heatmap",
     "plot_ordination",
     "plot_overlap",
     "plot_sweep",
 ]
-__all__ += _diversity.__all__

@@ -15,8 +15,6 @@ from ._style import GREY, add_legend, axes_for, label_axes, percent, series_styl
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plot_diversity"]
-
 _ORDERS = {0: "Richness", 1: "Shannon diversity", 2: "Simpson diversity"}
 _SIZES = {"abundance": "Individuals", "incidence": "Sampling units"}
 _COVERAGE = "Sample coverage"

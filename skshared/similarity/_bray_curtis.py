@@ -65,7 +65,7 @@ class BrayCurtis(PublishedIndex):
     """
 
     _compares_totals = True
-    _led_by_few_units = False  # a minimum caps what one unit can add
+    _bias_reach = 1  # a minimum caps what one unit can add
 
     def formula(self, pairs: Pairs) -> Array:
         """Return the index, for one pair of sites or for many at once."""

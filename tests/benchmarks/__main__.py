@@ -6,10 +6,14 @@ import warnings
 import pandas as pd
 
 from ..studies.common import markdown, publish
-from . import bootstrap, matrices, reading, scale
+from . import bootstrap, depth, diversity, limit, matrices, reading, scale, units
 
 BENCHMARKS = {
     "matrices": matrices,
+    "limit": limit,
+    "depth": depth,
+    "diversity": diversity,
+    "units": units,
     "bootstrap": bootstrap,
     "scale": scale,
     "reading": reading,

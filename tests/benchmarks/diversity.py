@@ -4,9 +4,7 @@ Each job is three orders, 40 points and 50 resamples, unless it says otherwise.
 """
 
 import os
-import sys
 import time
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +14,6 @@ import skshared as sk
 
 from .. import peers
 from ..diversity import literal
-from ..studies.common import markdown, publish
 from .measure import ratio_row
 
 
@@ -90,11 +87,3 @@ def rows():
             ours = curve_seconds(sites, q=0, max_size=sites[0].sum(), n_bootstrap=0)
             job = f"{name}, rarefied richness alone"
             yield ratio_row(job, ours, "vegan's `rarefy`", vegan_seconds(sites[0]))
-
-
-if __name__ == "__main__":
-    warnings.simplefilter("ignore", UserWarning)
-    text = markdown(pd.DataFrame(rows()))
-    print(text)
-    if "--publish" in sys.argv:
-        publish("diversity.md", "speed", text)
