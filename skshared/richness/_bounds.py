@@ -12,7 +12,7 @@ from ..survey._pairs import Pairs
 from ..survey._site import Site
 from ..survey._sites import Sites
 from ._base import OneSiteRichness, RichnessOfReads, SharedEstimator
-from ._bound_formulas import Bound, one_site_bound
+from ._bound_formulas import Bound, Terms, one_site_bound
 from ._effort import EffortCurve
 from ._fractions import FiniteBound
 
@@ -169,6 +169,8 @@ class SharedBound(SharedEstimator, FiniteBound):
                 1 is the first site, 2 the second, 3 both.""",
     }
 
+    _sites_in_fit = None
+
     def _bound(self, fractions: tuple[float, ...] | None = None) -> Bound:
         return Bound(self.variant, self.fallback, self.finite_sample, fractions)
 
@@ -177,7 +179,21 @@ class SharedBound(SharedEstimator, FiniteBound):
         return self._bound(self._common_fractions(2)).of_pairs(pairs)
 
     def _of_sites(self, sites: Sites) -> Array:
-        return self._bound(self._fractions(sites.names)).of_sites(sites)
+        return self._observed(sites) + self._terms(sites).values().sum(axis=0)
+
+    def _terms(self, sites: Sites) -> Terms:
+        if sites is self._sites_in_fit:
+            return self._terms_in_fit
+        return self._bound(self._fractions(sites.names)).terms(sites)
+
+    def _estimate(self) -> list[Warning]:
+        # The terms cost N 2^N steps, and are too large to keep once the fit is done.
+        self._terms_in_fit = self._terms(self._sites)
+        self._sites_in_fit = self._sites
+        try:
+            return super()._estimate()
+        finally:
+            del self._terms_in_fit, self._sites_in_fit
 
     def _own_richness(self, site: Site) -> Array:
         return one_site_bound(site, self._bound())
@@ -185,7 +201,7 @@ class SharedBound(SharedEstimator, FiniteBound):
     def _gradient(self, sites: Sites) -> Array:
         if self.sampling_fraction is not None and len(sites.weights):
             return super()._gradient(sites)
-        return 1 + self._bound().terms(sites).gradient(sites.patterns)
+        return 1 + self._terms(self._sites).gradient(sites.patterns)
 
     def _cells_per_replicate(self, sites: Sites) -> int:
         if self.sampling_fraction is not None:
@@ -193,7 +209,7 @@ class SharedBound(SharedEstimator, FiniteBound):
         return max(len(sites.weights), 1 << len(sites))
 
     def _diagnose(self) -> list[Warning]:
-        terms = self._bound(self._fractions(self._sites.names)).terms(self._sites)
+        terms = self._terms(self._sites)
         if terms.corrected.all():
             self.variant_ = "bias_corrected"
         else:
