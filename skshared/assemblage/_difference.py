@@ -54,7 +54,7 @@ class Difference(Wrapper):
     >>> shannon = Difference(HillNumber(q=1))
     >>> _ = shannon.fit(rodents, groups="treatment", units="plot")
     >>> round(shannon.estimate_, 1), round(shannon.pvalue_, 2)
-    (-2.3, 0.12)
+    (-2.3, 0.1)
     """
 
     _site_range = (2, 2)

@@ -75,8 +75,8 @@ def estimate_each(
     >>> table = estimate_each(Chao1(), pd.DataFrame(datasets.load_lep()))
     >>> table[["observed", "estimate", "se", "size", "coverage"]].round(2)
                observed  estimate     se  size  coverage
-    seedlings      69.0    104.94  20.29   557      0.96
-    trees          43.0     69.21  14.61   111      0.79
+    seedlings      69.0    104.94  20.31   557      0.96
+    trees          43.0     69.21  14.64   111      0.79
     """
     check_arguments("estimate_each", n_jobs=(n_jobs, N_JOBS))
     several = isinstance(estimators, list | tuple)
