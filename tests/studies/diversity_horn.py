@@ -12,7 +12,6 @@ import pandas as pd
 from scipy.special import entr
 
 import skshared as sk
-from skshared.base import Site
 from skshared.survey._sites import Sites
 
 from . import surveys
@@ -27,21 +26,11 @@ VARIANTS = {
     '`variant="spader"`': sk.Horn(variant="spader"),
     '`variant="entropy"`': sk.Horn(),
 }
-POOLED = "Shannon estimates of each site and their sum"
 
 
 def true_horn(chances):
     shares = chances / chances.sum(axis=1, keepdims=True)
     return 1 - (entr(shares.mean(axis=0)).sum() - entr(shares).sum() / 2) / np.log(2)
-
-
-def from_pooled_counts(counts):
-    """Put asymptotic entropies into the definition, which needs equal samples."""
-    first, second, both = (
-        np.log(sk.HillNumber().formula(Site.of_rows(x)))
-        for x in (*counts, counts.sum(axis=0))
-    )
-    return (1 - (both - (first + second) / 2) / np.log(2)).clip(0, 1)
 
 
 def errors(chances, data_type, sizes, n_trials, rng):
@@ -57,8 +46,6 @@ def errors(chances, data_type, sizes, n_trials, rng):
     counts = 1.0 * counts[:, counts.any(axis=2).all(axis=0)]
     batch = Sites(None, None, None, ("a", "b"), data_type).batch(counts, n)
     found = {name: method._of_sites(batch) for name, method in VARIANTS.items()}
-    if data_type == "abundance" and sizes[0] == sizes[1]:
-        found[POOLED] = from_pooled_counts(counts)
     return {name: values - true_horn(chances) for name, values in found.items()}
 
 
@@ -104,13 +91,12 @@ def report(results):
             title: results[rows].groupby("method")[column].mean()
             for title, (rows, column) in parts.items()
         }
-    ).loc[[*VARIANTS, POOLED]]
-    public = results[results["method"] != POOLED]
-    best = public.groupby(["survey", "data_type", "alike", "sizes"])["rmse"].idxmin()
-    table["Share of settings won"] = public["method"][best].value_counts(normalize=True)
+    ).loc[list(VARIANTS)]
+    best = results.groupby(["survey", "data_type", "alike", "sizes"])["rmse"].idxmin()
+    table["Share of settings won"] = results["method"][best].value_counts(
+        normalize=True
+    )
     table = table.fillna({"Share of settings won": 0})
-    table.loc[POOLED, "Share of settings won"] = np.nan
-    table.loc[POOLED, table.columns[:2]] = np.nan  # it ran on the equal samples only
     return markdown(table.reset_index(names="Estimator"))
 
 
