@@ -42,7 +42,7 @@ class Difference(Wrapper):
     ----------
     {results}
     pvalue_ : float
-        Two-sided, for no difference.
+        Two-sided, for no difference. It is never below 2.6e-12.
     estimators_ : list
         The estimator, fitted to each site.
     {common_attributes}

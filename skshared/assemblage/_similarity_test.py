@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning
@@ -18,6 +17,7 @@ from ..base._wrapper import Wrapper
 from ..survey._sites import Sites
 from ..uncertainty._shuffle import shuffle_counts, shuffle_units, stacked_units
 from ..uncertainty._units import UnitJackknife, uses_units
+from ._shuffle import smallest_pvalue
 
 _ASSUMPTIONS = {
     "units": "The sampling units are independent of each other.",
@@ -159,17 +159,14 @@ class SimilarityTest(Wrapper):
         return "individuals" if sites.data_type == "abundance" else "incidences"
 
     def _few_splits_notes(self) -> list[Warning]:
-        rows = np.array(self._sites.n_rows())
-        # Sites with equally many units can change places without changing the split.
-        alike = np.unique(rows, return_counts=True)[1]
-        splits = gammaln(rows.sum() + 1) - gammaln(np.append(rows, alike) + 1).sum()
-        if self.shuffled_ != "units" or splits > -np.log(1 - self._level):
+        smallest = smallest_pvalue(self._sites.n_rows())
+        if self.shuffled_ != "units" or smallest < 1 - self._level:
             return []
         return [
             SparseDataWarning(
-                f"These few units can be split in only {np.exp(splits):.0f} ways, so p cannot "
-                f"fall below about {np.exp(-splits):.2g} however the sites differ. Survey "
-                "more units."
+                f"These few units can be split in only {1 / smallest:.0f} ways, so p cannot "
+                f"fall below about {smallest:.2g} however the sites differ. Survey more "
+                "units."
             )
         ]
 

@@ -24,7 +24,7 @@ UNIT_METHOD = "jackknife of units"
 # a minimum, a cap or unseen species shrinks only with its root, and is twice as large.
 BIAS_REACH = 2
 # A survey this large stands in for the complete assemblage.
-_CENSUS = 1e12
+CENSUS = 1e12
 
 
 class ScalarEstimator(Method):
@@ -77,7 +77,7 @@ class ScalarEstimator(Method):
         return False
 
     def _census(self, assemblage: Sites) -> Sites:
-        scale = _CENSUS / assemblage.sum(assemblage.patterns).max()
+        scale = CENSUS / assemblage.sum(assemblage.patterns).max()
         counts = np.ceil(assemblage.counts() * scale)
         n_units = np.full(len(counts), np.ceil(scale))
         incidence = self.data_type == "incidence"

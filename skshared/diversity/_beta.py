@@ -11,7 +11,7 @@ from .._utils._arrays import Array
 from .._utils._messages import SparseDataWarning, merged_notes, show_share, show_some
 from .._utils._parallel import Resampler
 from .._utils._sklearn import N_BOOTSTRAP
-from ..base._scalar import ScalarEstimator
+from ..base._scalar import CENSUS, ScalarEstimator
 from ..survey._site import Site
 from ..survey._sites import Sites
 from ..uncertainty._assemblage import resurvey
@@ -23,7 +23,6 @@ from ._overlap_formulas import overlap_of
 from ._sizes import coverage_at, size_for
 
 _LOW = 0.5  # coverage
-_CENSUS = 1e12  # a survey this large stands in for the complete assemblages
 
 
 def _region_and_cells(sites: Sites, pooled: Array | None = None) -> tuple[Site, Site]:
@@ -52,6 +51,10 @@ def _pool_at_random(sites: Sites, rng: np.random.Generator) -> Array:
     for counts in others:
         pooled = pooled + rng.hypergeometric(n_units - pooled, pooled, counts)
     return 1.0 * pooled
+
+
+def _lowest_coverage(sites: Sites) -> float:
+    return min(float(sites.site(i).coverage()) for i in range(len(sites)))
 
 
 class BetaDiversity(ScalarEstimator):
@@ -140,7 +143,7 @@ class BetaDiversity(ScalarEstimator):
 
     def _true_value(self, assemblage: Sites) -> float:
         expected = as_surveyed(assemblage, self._sites)
-        scale, pooled = np.ceil(_CENSUS / expected.sizes.sum()), None
+        scale, pooled = np.ceil(CENSUS / expected.sizes.sum()), None
         census = replace(
             expected,
             patterns=np.ceil(expected.patterns * scale),
@@ -178,7 +181,7 @@ class BetaDiversity(ScalarEstimator):
                 f"needs a table with the same number of rows for each, but {has}. Give "
                 "equally many units, or use MultiSiteSimilarity."
             )
-        own = min(float(sites.site(i).coverage()) for i in range(len(sites)))
+        own = _lowest_coverage(sites)
         self.coverage_ = own if self.coverage is None else float(self.coverage)
         return super()._estimate()
 
@@ -207,10 +210,10 @@ class BetaDiversity(ScalarEstimator):
                     "as the nearer of those ends."
                 )
             )
-        if not (own := min(sites.site(i).coverage() for i in range(len(sites)))) > _LOW:
+        if (own := _lowest_coverage(sites)) <= _LOW:
             notes.append(
                 SparseDataWarning(
-                    f"One sample's coverage is only {show_share(float(own))}, so it says "
+                    f"One sample's coverage is only {show_share(own)}, so it says "
                     "little of which species the sites share. Sample more."
                 )
             )

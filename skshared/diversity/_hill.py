@@ -100,8 +100,7 @@ class HillNumber(StandardisedIndex):
 
     def _range(self) -> tuple[float, float]:
         if self._is_asymptotic() and self.q == 0:
-            doubted = self._sites.site().frequency(1) * (self.singletons == "estimated")
-            return self.observed_ - float(doubted), np.inf
+            return self.observed_ - self._n_doubted(), np.inf
         # A few sampling units may well hold no species at all.
         return int(self.data_type == "abundance" or self._is_asymptotic()), np.inf
 

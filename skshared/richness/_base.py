@@ -161,9 +161,7 @@ class RichnessOfReads(CorrectsSingletons, OneSiteRichness):
         return max(super()._largest_count_used(), corrects * LARGEST_COUNT_USED)
 
     def _certain(self) -> float:
-        if self.singletons == "observed":
-            return self.observed_
-        return self.observed_ - float(self._sites.site().frequency(1))
+        return self.observed_ - self._n_doubted()
 
 
 class SharedEstimator(RichnessEstimator, PairEstimator):

@@ -84,6 +84,11 @@ class CorrectsSingletons(Method):
     def _corrected(self, site: Site) -> Site:
         return site if self.singletons == "observed" else with_true_singletons(site)
 
+    def _n_doubted(self) -> float:
+        """Return how many of the fitted site's species may be errors."""
+        corrects = self.singletons == "estimated"
+        return float(self._sites.site().frequency(1)) if corrects else 0
+
     def _corrected_sites(self, sites: Sites) -> Sites:
         """Correct a single site. Its units stay, to be corrected after each deletion."""
         if self.singletons == "observed":

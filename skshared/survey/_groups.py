@@ -118,3 +118,9 @@ def sum_rows(matrix: sparse.csr_array, codes: Array) -> sparse.csr_array:
         (len(distinct), len(codes)),
     )
     return (members @ matrix).sorted_indices()
+
+
+def rows_of_each(codes: Array) -> list[Array]:
+    """Return the positions of the rows that have each code."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(codes))[:-1])

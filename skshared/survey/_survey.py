@@ -12,7 +12,7 @@ from scipy import sparse
 from .._utils._advice import argument
 from .._utils._arrays import Array
 from .._utils._messages import InputWarning, show, show_some, warn
-from ._groups import read_labelled, sum_rows
+from ._groups import read_labelled, rows_of_each, sum_rows
 from ._n_units import check_frequencies, read_n_units, refuse_n_units, site_names
 from ._sites import Sites
 from ._table import Table, align_tables, as_table, own_name
@@ -122,8 +122,7 @@ def _read_groups(groups: Any, given: Sequence[Any], units: Any) -> _Read:
     labels = {"groups": groups} | ({} if units is None else {"units": units})
     table, ((codes, names), *nested) = read_labelled(given[0], "the table", **labels)
     (matrix,) = align_tables([table])
-    order = np.argsort(codes, kind="stable")
-    members = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+    members = rows_of_each(codes)
     unit_codes = [of_row[rows] for of_row, _ in nested for rows in members]
     return [table], [matrix[rows] for rows in members], names.tolist(), unit_codes
 

@@ -176,7 +176,7 @@ def _data_types(survey: Survey, requested: str | None) -> list[str]:
         return ["incidence"]
     if survey.pooled or min(unit.shape[0] for unit in survey.units) < 2:
         return ["abundance"]
-    if all((table.matrix.data == 1).all() for table in survey.tables):
+    if all(table.all_ones() for table in survey.tables):
         return ["incidence"]
     if any((table.matrix.data % 1).any() for table in survey.tables):
         warn(

@@ -17,7 +17,7 @@ from ..base._catalogue import resolve
 from ..base._method import RESULT_COLUMNS
 from ..base._one_site import OneSiteEstimator
 from ..richness._base import OneSiteRichness
-from ..survey._groups import read_labelled, sum_rows
+from ..survey._groups import read_labelled, rows_of_each, sum_rows
 from ..survey._samples import Samples, as_rows, empty_row_notes, row_labels, row_units
 from ..survey._sites import Sites
 from ..survey._survey import Survey
@@ -160,8 +160,7 @@ def _read(X: Any, groups: Any, n_units: Any, units: Any) -> _Rows:
         raise ValueError("X has no rows. Rows are samples and columns are species.")
     (matrix,) = align_tables([table])
     members = []
-    order = np.argsort(codes, kind="stable")
-    for own in np.split(order, np.cumsum(np.bincount(codes))[:-1]):
+    for own in rows_of_each(codes):
         part = matrix[own]
         members.append(sum_rows(part, nested[0][0][own]) if nested else part)
     if all(isinstance(name, tuple) for name in names):
