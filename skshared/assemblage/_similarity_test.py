@@ -160,7 +160,7 @@ class SimilarityTest(Wrapper):
 
     def _few_splits_notes(self) -> list[Warning]:
         smallest = smallest_pvalue(self._sites.n_rows())
-        if self.shuffled_ != "units" or smallest < 1 - self._level:
+        if self.shuffled_ != "units" or smallest <= (1 - self._level) * (1 + 1e-9):
             return []
         return [
             SparseDataWarning(

@@ -247,16 +247,18 @@ class DiversityCurve(CorrectsSingletons):
             float(coverage_at(site, FURTHEST_RELIABLE * site.size)) for site in sites
         )
         self._set_curves(points, [own.no_band() for own in points])
-        notes = []
-        for own in points:
-            site = own.site
-            found = curve_notes(site, own.orders, own.sizes[-1])
-            doubts = (
-                few_units_notes if uses_units(site, self.resample) else clumping_notes
-            )
-            found += doubts(site) if self.n_bootstrap else []
-            notes.append((site.names[0], found))
-        return presence_notes(self._sites) + merged_notes(notes)
+        notes = merged_notes(
+            (own.site.names[0], curve_notes(own.site, own.orders, own.sizes[-1]))
+            for own in points
+        )
+        return presence_notes(self._sites) + notes
+
+    def _interval_notes(self) -> list[Warning]:
+        def doubts(site: Sites) -> list[Warning]:
+            by_units = uses_units(site, self.resample)
+            return few_units_notes(site) if by_units else clumping_notes(site)
+
+        return merged_notes((site.names[0], doubts(site)) for site in self._each_site())
 
     def _resampler(self) -> tuple[Resampler, int]:
         """Set the bands that come from units, which need no replicates."""

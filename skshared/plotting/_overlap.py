@@ -83,8 +83,9 @@ def plot_overlap(
     margin = room_for(line for name in names for line in name.splitlines())
     ax = axes_for(ax, max(5.8, 1 + 0.2 * len(sets)) + margin, 1.2 + 3 * (1 + height))
     x = np.arange(len(sets))
+    name = method._label() + (" (a lower bound)" if method._is_lower_bound() else "")
     entries: list[tuple[Any, object]] = [
-        (ax.bar(x, estimate, 0.7, color=COLOURS[5], alpha=0.6), method._label()),
+        (ax.bar(x, estimate, 0.7, color=COLOURS[5], alpha=0.6), name),
         (ax.bar(x, observed, 0.7, color=COLOURS[0]), "observed"),
     ][::-1]
     if np.isfinite(high).any():

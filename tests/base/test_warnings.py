@@ -126,3 +126,11 @@ def test_a_later_bootstrap_brings_its_warnings(wrap):
     with pytest.warns(sk.ModelCheckWarning, match="clumped"):
         method.bootstrap(20)
     assert len(method.bootstrap(20).warnings_) == 1
+
+
+def test_a_curves_later_bootstrap_brings_its_warnings():
+    rodents = sk.datasets.load_portal().loc["Control"]
+    curve = sk.DiversityCurve(q=2, n_points=3, n_bootstrap=0, resample="pooled")
+    assert not curve.fit(rodents).warnings_
+    with pytest.warns(sk.ModelCheckWarning, match="clumped"):
+        curve.bootstrap(5)

@@ -114,3 +114,8 @@ def test_the_heat_map_names_what_it_shows(container):
 def test_wrong_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_overlap_marks_a_lower_bound(lep):
+    legend = sk.plotting.plot_overlap(*lep).get_legend()
+    assert legend.get_texts()[1].get_text() == "SharedChao1 (a lower bound)"
